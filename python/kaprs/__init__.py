@@ -1,0 +1,8 @@
+"""Whether a sequence of networks changed, when and how."""
+
+from kaprs._warnings import DependenceWarning, KaprsWarning
+
+__all__ = [
+    "DependenceWarning",
+    "KaprsWarning",
+]

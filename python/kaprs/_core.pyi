@@ -1,0 +1,79 @@
+from collections.abc import Callable, Sequence
+from typing import Any, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+_Floats = NDArray[np.float64]
+_Integers = NDArray[np.int64]
+
+__version__: str
+
+def require_memory(n_bytes: float, purpose: str) -> None:
+    """Raise MemoryError, naming the purpose, unless this much can be allocated."""
+
+@final
+class Runtime:
+    """Threads, vector instructions, memory and progress for long calls."""
+
+    def __new__(
+        cls,
+        n_threads: int | None = None,
+        memory_budget: int | None = None,
+        progress: Callable[[str, float], object] | None = None,
+        backend: str | None = None,
+    ) -> Runtime: ...
+
+@final
+class Graphs:
+    """Immutable graphs on nodes 0 to N - 1, stored as bits, weight vectors or edge lists."""
+
+    @staticmethod
+    def from_dense(array: NDArray[Any], directed: bool | None, runtime: Runtime) -> Graphs:
+        """From a C-ordered, aligned, native (n, N, N) array of uint8, int32, int64 or floats.
+
+        `directed=None` asks whether any matrix is asymmetric beyond rounding. With `False`, two
+        opposite edges become one that has the sum of their weights, or weight 1 if the graphs are
+        unweighted; symmetric input is taken as it is. NaN and infinity raise ValueError with
+        their position. Floats are float32 or float64.
+        """
+
+    @staticmethod
+    def from_edges(
+        n_snapshots: int,
+        n_nodes: int,
+        snapshots: _Integers,
+        sources: _Integers,
+        targets: _Integers,
+        weights: _Floats | None,
+        directed: bool,
+        runtime: Runtime,
+    ) -> Graphs:
+        """From contiguous columns in any row order.
+
+        Self-loops and zero weights are dropped. Repeats (in either direction, when undirected)
+        merge into one edge, and their weights add up.
+        """
+
+    @staticmethod
+    def concatenate(parts: Sequence[Graphs], runtime: Runtime) -> Graphs:
+        """Join sequences with the same nodes and directedness. Edge lists are shared."""
+
+    def __len__(self) -> int: ...
+    @property
+    def n_nodes(self) -> int: ...
+    @property
+    def directed(self) -> bool: ...
+    @property
+    def weighted(self) -> bool:
+        """Whether some edge has a weight other than 1."""
+
+    def take(self, positions: _Integers) -> Graphs:
+        """The snapshots at these non-negative positions."""
+
+    def edge_counts(self) -> _Integers: ...
+    def edges(self, position: int) -> tuple[_Integers, _Integers, _Floats | None]:
+        """Sources, targets and weights of one snapshot, sorted; source < target if undirected."""
+
+    def pooled(self, runtime: Runtime) -> tuple[_Integers, _Integers, _Floats, _Floats]:
+        """Every edge that ever occurs, sorted, with the sum of its weights and of their squares."""
