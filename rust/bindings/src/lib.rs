@@ -1,0 +1,17 @@
+//! `kaprs._core`: converts arguments, releases the GIL, calls `kaprs-core` and converts back.
+
+mod arrays;
+mod graphs;
+mod runtime;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<runtime::Runtime>()?;
+    module.add_function(wrap_pyfunction!(runtime::backends, module)?)?;
+    module.add_function(wrap_pyfunction!(runtime::require_memory, module)?)?;
+    module.add_class::<graphs::Graphs>()?;
+    Ok(())
+}

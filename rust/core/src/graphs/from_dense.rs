@@ -1,0 +1,205 @@
+//! Checking and packing a stack of adjacency matrices.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use super::{Graphs, Shape, Storage, bits};
+use crate::simd::dispatch;
+use crate::{Result, Runtime, ensure, memory};
+
+/// An entry of an adjacency matrix.
+pub trait Weight: Copy + PartialEq + Sync {
+    /// No edge.
+    const ZERO: Self;
+    /// An unweighted edge.
+    const ONE: Self;
+    /// The relative rounding error of the type.
+    const EPSILON: f64;
+    /// The entry as a double.
+    fn real(self) -> f64;
+}
+
+macro_rules! weights {
+    ($($type:ty: $epsilon:expr),*) => {$(
+        impl Weight for $type {
+            const ZERO: Self = 0 as Self;
+            const ONE: Self = 1 as Self;
+            const EPSILON: f64 = $epsilon;
+            #[inline(always)]
+            fn real(self) -> f64 {
+                self as f64
+            }
+        }
+    )*};
+}
+weights!(u8: 0.0, i32: 0.0, i64: 0.0, f32: f32::EPSILON as f64, f64: f64::EPSILON);
+
+impl Graphs {
+    /// From `len` row-major matrices of `nodes × nodes`. The diagonals are dropped.
+    ///
+    /// Where `directed` is not given, the graphs are directed if some matrix is asymmetric beyond
+    /// rounding. Where it is false, opposite edges of an asymmetric sequence merge, and weights
+    /// add up.
+    pub fn from_dense<T: Weight>(
+        values: &[T],
+        len: usize,
+        nodes: usize,
+        directed: Option<bool>,
+        runtime: &Runtime,
+    ) -> Result<Self> {
+        ensure!(values.len() == len * nodes * nodes, "the matrices must be square");
+        let runtime = &runtime.stage("packing");
+        let (shape, storage) = match pack_bits(values, len, nodes, directed, runtime)? {
+            Some(packed) => packed,
+            None => pack_weights(values, len, nodes, directed, runtime)?,
+        };
+        Self::settle(shape, len, storage, runtime)
+    }
+}
+
+/// Packs matrices of zeros and ones, and gives up at the first other entry off the diagonal.
+fn pack_bits<T: Weight>(
+    values: &[T],
+    len: usize,
+    nodes: usize,
+    directed: Option<bool>,
+    runtime: &Runtime,
+) -> Result<Option<(Shape, Storage)>> {
+    let words = Shape { nodes, directed: true }.matrix_words();
+    let mut all = memory::zeros(len, words, "the adjacency matrices")?;
+    let (weighted, asymmetric) = (AtomicBool::new(false), AtomicBool::new(false));
+    let cost = values.len() as f64 * (0.25 + 0.05 * size_of::<T>() as f64);
+    runtime.fill_rows(cost, &mut all, words, Vec::new, |scratch, at, matrix| {
+        let entries = &values[at * nodes * nodes..][..nodes * nodes];
+        if weighted.load(Relaxed) {
+            return Ok(());
+        }
+        dispatch!(runtime.backend, {
+            if !pack_matrix(entries, nodes, matrix, scratch) {
+                weighted.store(true, Relaxed);
+            } else if directed == Some(false) {
+                bits::symmetrise(matrix, nodes, scratch);
+            } else if directed.is_none() {
+                scratch.resize(words, 0);
+                bits::transpose(matrix, nodes, scratch);
+                if scratch != matrix {
+                    asymmetric.store(true, Relaxed);
+                }
+            }
+        });
+        Ok(())
+    })?;
+    let directed = directed.unwrap_or(asymmetric.into_inner());
+    Ok((!weighted.into_inner()).then_some((Shape { nodes, directed }, Storage::Bits(all))))
+}
+
+/// Writes the rows of bits, and returns whether they hold all there is to know.
+#[inline(always)]
+fn pack_matrix<T: Weight>(
+    entries: &[T],
+    nodes: usize,
+    matrix: &mut [u64],
+    flat: &mut Vec<u64>,
+) -> bool {
+    // The matrix is packed as one long row first, so that vectors are full whatever N is.
+    let (chunks, rest) = entries.as_chunks::<64>();
+    let mut last = [T::ZERO; 64];
+    last[..rest.len()].copy_from_slice(rest);
+    flat.resize(chunks.len() + 1, 0);
+    let mut others = 0;
+    for index in 0..flat.len() {
+        let chunk = chunks.get(index).unwrap_or(&last);
+        let (mut ones, mut other) = ([0; 64], 0u8);
+        for lane in 0..64 {
+            ones[lane] = u8::from(chunk[lane] == T::ONE);
+            other += u8::from(chunk[lane] != T::ZERO) - ones[lane];
+        }
+        others += usize::from(other);
+        flat[index] = bits::from_bytes(&ones);
+    }
+    let words = nodes.div_ceil(64);
+    for node in 0..nodes {
+        for word in 0..words {
+            let length = (nodes - word * 64).min(64);
+            matrix[node * words + word] = bits::read(flat, node * nodes + word * 64, length);
+        }
+        matrix[node * words + node / 64] &= !(1 << (node % 64));
+    }
+    let weighted_loop = |entry: &&T| entry.real().is_finite() && ![T::ZERO, T::ONE].contains(entry);
+    others == 0 || others == entries.iter().step_by(nodes + 1).filter(weighted_loop).count()
+}
+
+fn pack_weights<T: Weight>(
+    values: &[T],
+    len: usize,
+    nodes: usize,
+    directed: Option<bool>,
+    runtime: &Runtime,
+) -> Result<(Shape, Storage)> {
+    let matrix = |at: usize| &values[at * nodes * nodes..][..nodes * nodes];
+    let cost = values.len() as f64;
+    let symmetric = runtime.map(
+        cost,
+        len,
+        || (),
+        |(), at| {
+            dispatch!(runtime.backend, check_finite(matrix(at), nodes, at))?;
+            Ok(directed != Some(true) && is_symmetric(matrix(at), nodes))
+        },
+    )?;
+    let symmetric = symmetric.iter().all(|&symmetric| symmetric);
+    let shape = Shape { nodes, directed: directed.unwrap_or(!symmetric) };
+    let pairs = shape.pair_count();
+    let mut all = memory::zeros(len, pairs, "the edge weights")?;
+    let share = if symmetric { 0.5 } else { 1.0 };
+    runtime.fill_rows(
+        cost,
+        &mut all,
+        pairs,
+        || (),
+        |(), at, weights| {
+            let entry = |source: usize, target: usize| matrix(at)[source * nodes + target].real();
+            shape.pairs().enumerate().for_each(|(index, (source, target))| {
+                weights[index] = match shape.directed {
+                    true => entry(source, target),
+                    false => share * entry(source, target) + share * entry(target, source),
+                };
+            });
+            Ok(())
+        },
+    )?;
+    Ok((shape, Storage::Weights(all)))
+}
+
+#[inline(always)]
+fn check_finite<T: Weight>(entries: &[T], nodes: usize, position: usize) -> Result<()> {
+    if entries.iter().fold(true, |finite, entry| finite & entry.real().is_finite()) {
+        return Ok(());
+    }
+    for (index, entry) in entries.iter().enumerate() {
+        let (row, column) = (index / nodes, index % nodes);
+        ensure!(
+            entry.real().is_finite(),
+            "snapshot {position} has {} at row {row}, column {column}: weights must be finite{}",
+            if entry.real().is_nan() { "NaN" } else { "infinity" },
+            if row == column { " (the diagonal is not used, so it can be set to 0)" } else { "" }
+        );
+    }
+    Ok(())
+}
+
+/// Correlation and covariance matrices are often symmetric only up to rounding. The tolerance
+/// follows the spread of the weights, so that a shared offset hides no real asymmetry.
+fn is_symmetric<T: Weight>(entries: &[T], nodes: usize) -> bool {
+    let (mut low, mut high, mut gap) = (f64::INFINITY, f64::NEG_INFINITY, 0.0);
+    for row in 0..nodes {
+        for column in 0..row {
+            let value = entries[row * nodes + column].real();
+            let difference = (value - entries[column * nodes + row].real()).abs();
+            low = if value < low { value } else { low };
+            high = if value > high { value } else { high };
+            gap = if difference > gap { difference } else { gap };
+        }
+    }
+    let rounding = 1e-6 * (high - low) + 2.0 * T::EPSILON * high.abs().max(low.abs());
+    gap == 0.0 || (T::EPSILON > 0.0 && gap <= rounding)
+}

@@ -1,0 +1,149 @@
+//! Vector back ends, chosen at run time.
+//!
+//! A loop is written once, as an `#[inline(always)]` function, and [`dispatch!`] compiles it for
+//! each back end. Most loops run over fixed-size arrays, which the compiler vectorises. The few
+//! operations that it does not find are the methods of [`Simd`].
+
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod avx2;
+#[cfg(target_arch = "x86_64")]
+pub(crate) mod avx512;
+#[cfg(target_arch = "aarch64")]
+pub(crate) mod neon;
+pub(crate) mod portable;
+
+/// Eight doubles: one AVX-512 register, two of AVX2 or four of NEON.
+pub(crate) type Eight = [f64; 8];
+
+/// An instruction set. Holding a value proves that the CPU has it.
+pub(crate) trait Simd: Copy {
+    /// A register of 16-bit lanes.
+    type Narrow: Copy;
+    /// The lanes in [`Self::Narrow`].
+    const LANES: usize;
+    /// Rows of a matrix product whose sums fit in the registers, at 16 columns each.
+    const PRODUCT_ROWS: usize;
+
+    /// The first [`Self::LANES`] values.
+    fn load(self, values: &[i16]) -> Self::Narrow;
+    /// Overwrites the first [`Self::LANES`] values.
+    fn store(self, vector: Self::Narrow, values: &mut [i16]);
+    /// A value in every lane. It comes twice over, since a 32-bit broadcast is a mere load.
+    fn splat(self, twice: u32) -> Self::Narrow;
+    /// In each lane where `column_rank < row_rank`: `row += value; column -= value`, wrapping.
+    fn exchange(
+        self,
+        row_rank: Self::Narrow,
+        column_rank: Self::Narrow,
+        value: Self::Narrow,
+        row: &mut Self::Narrow,
+        column: &mut Self::Narrow,
+    );
+
+    /// `a * b + c`, fused where the hardware does that.
+    #[inline(always)]
+    fn multiply_add(self, a: f64, b: f64, c: f64) -> f64 {
+        a.mul_add(b, c)
+    }
+
+    /// `table[index]` for each index.
+    ///
+    /// # Safety
+    /// Every index must be within the table, and below 2³¹.
+    #[inline(always)]
+    unsafe fn gather(self, table: &[f64], indices: &[u32; 8]) -> Eight {
+        // SAFETY: the caller keeps the indices within the table.
+        std::array::from_fn(|lane| unsafe { *table.get_unchecked(indices[lane] as usize) })
+    }
+}
+
+/// A back end that this CPU can run.
+#[derive(Clone, Copy, Debug)]
+pub struct Backend(pub(crate) Kind);
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Kind {
+    #[cfg(target_arch = "x86_64")]
+    Avx512(avx512::Avx512),
+    #[cfg(target_arch = "x86_64")]
+    Avx2(avx2::Avx2),
+    #[cfg(target_arch = "aarch64")]
+    Neon(neon::Neon),
+    Portable(portable::Portable),
+}
+
+impl Backend {
+    /// Every back end that this CPU has, the fastest first.
+    pub fn available() -> impl Iterator<Item = Self> {
+        [
+            #[cfg(target_arch = "x86_64")]
+            avx512::Avx512::detect().map(Kind::Avx512),
+            #[cfg(target_arch = "x86_64")]
+            avx2::Avx2::detect().map(Kind::Avx2),
+            #[cfg(target_arch = "aarch64")]
+            Some(Kind::Neon(neon::Neon)),
+            Some(Kind::Portable(portable::Portable)),
+        ]
+        .into_iter()
+        .flatten()
+        .map(Self)
+    }
+
+    /// The fastest back end that this CPU has.
+    pub fn best() -> Self {
+        Self::available().next().unwrap_or(Self(Kind::Portable(portable::Portable)))
+    }
+
+    /// The name by which users choose it.
+    pub fn name(self) -> &'static str {
+        match self.0 {
+            #[cfg(target_arch = "x86_64")]
+            Kind::Avx512(_) => "avx512",
+            #[cfg(target_arch = "x86_64")]
+            Kind::Avx2(_) => "avx2",
+            #[cfg(target_arch = "aarch64")]
+            Kind::Neon(_) => "neon",
+            Kind::Portable(_) => "portable",
+        }
+    }
+}
+
+/// Evaluates an expression with a back end's instructions enabled. Only code that is inlined into
+/// the expression gains from them.
+macro_rules! dispatch {
+    ($backend:expr, $simd:ident => $body:expr) => {
+        match $backend.0 {
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Kind::Avx512(token) => token.enter(#[inline(always)] |$simd| $body),
+            #[cfg(target_arch = "x86_64")]
+            $crate::simd::Kind::Avx2(token) => token.enter(#[inline(always)] |$simd| $body),
+            #[cfg(target_arch = "aarch64")]
+            $crate::simd::Kind::Neon($simd) => $body,
+            $crate::simd::Kind::Portable($simd) => $body,
+        }
+    };
+    ($backend:expr, $body:expr) => {
+        $crate::simd::dispatch!($backend, _simd => $body)
+    };
+}
+pub(crate) use dispatch;
+
+/// A value on its own cache lines, so that no vector load straddles two.
+#[derive(Clone, Copy, Default)]
+#[repr(C, align(64))]
+pub(crate) struct Aligned<T>(pub T);
+
+impl<T> std::ops::Deref for Aligned<T> {
+    type Target = T;
+    #[inline(always)]
+    fn deref(&self) -> &T {
+        &self.0
+    }
+}
+
+impl<T> std::ops::DerefMut for Aligned<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut T {
+        &mut self.0
+    }
+}
