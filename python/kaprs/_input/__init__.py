@@ -1,0 +1,1 @@
+"""Everything that turns what users hold into a GraphSequence."""

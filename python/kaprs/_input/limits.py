@@ -1,0 +1,29 @@
+"""Limits on input, far above real use, so that a slip is refused before it fills the memory."""
+
+MAX_SNAPSHOTS = 2_000_000
+MAX_NODES = 100_000_000
+MAX_BYTES = 16 * 2**30
+# Real text shrinks by a factor of 5 to 50. Below FREE_BYTES any factor is harmless.
+MAX_EXPANSION = 200
+FREE_BYTES = 256 * 2**20
+
+
+def check_snapshots(count: float, advice: str = "") -> None:
+    """Refuse a sequence that is too long, adding the caller's advice."""
+    if count > MAX_SNAPSHOTS:
+        raise ValueError(
+            f"{count:,.0f} snapshots are more than the limit of {MAX_SNAPSHOTS:,}"
+            + (advice and f": {advice}")
+        )
+
+
+def check_nodes(count: int) -> None:
+    """Refuse graphs that are too large."""
+    if count > MAX_NODES:
+        raise ValueError(f"{count:,} nodes are more than the limit of {MAX_NODES:,}")
+
+
+def check_bytes(count: float) -> None:
+    """Refuse a file whose content is too large."""
+    if count > MAX_BYTES:
+        raise ValueError(f"the content is larger than the limit of {MAX_BYTES / 2**30:g} GiB")
