@@ -1,0 +1,56 @@
+"""Checks of the generators' arguments."""
+
+from __future__ import annotations
+
+import math
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+_LARGEST_COUNT = 2**31 - 1
+
+
+def count(name: str, value: Any, low: int) -> int:
+    """Check a whole number."""
+    if isinstance(value, bool) or not isinstance(value, Integral):
+        raise TypeError(f"{name} must be an integer, got {value!r}")
+    if not low <= int(value) <= _LARGEST_COUNT:
+        raise ValueError(f"{name} must lie between {low} and {_LARGEST_COUNT}, got {value}")
+    return int(value)
+
+
+def numbers(name: str, value: ArrayLike, low: float = -math.inf, high: float = math.inf) -> Floats:
+    """Check an array of finite real numbers within bounds."""
+    try:
+        values = np.asarray(value)
+    except ValueError as error:
+        raise ValueError(f"{name} must have the same shape in every row and segment") from error
+    if values.dtype.kind not in "biuf":
+        raise TypeError(f"{name} must hold real numbers, got {value!r:.60}")
+    values = values.astype(np.float64, copy=False)
+    valid = np.isfinite(values) & (values >= low) & (values <= high)
+    if not valid.all():
+        bounds = "" if low == -math.inf else f" and at least {low:g}"
+        bounds += "" if high == math.inf else f" and at most {high:g}"
+        raise ValueError(f"{name} must be finite{bounds}, got {values[~valid].flat[0]:g}")
+    return values
+
+
+def number(name: str, value: float, low: float = -math.inf, high: float = math.inf) -> float:
+    """Check one finite real number within bounds."""
+    checked = numbers(name, value, low, high)
+    if checked.ndim:
+        raise TypeError(f"{name} must be one number, got shape {checked.shape}")
+    return float(checked)
+
+
+def flag(name: str, value: Any) -> bool:
+    """Check a truth value."""
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, got {value!r}")
+    return bool(value)
