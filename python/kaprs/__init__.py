@@ -1,8 +1,10 @@
 """Whether a sequence of networks changed, when and how."""
 
+from kaprs._sequence import GraphSequence
 from kaprs._warnings import DependenceWarning, KaprsWarning
 
 __all__ = [
     "DependenceWarning",
+    "GraphSequence",
     "KaprsWarning",
 ]
