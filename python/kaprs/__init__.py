@@ -1,5 +1,6 @@
 """Whether a sequence of networks changed, when and how."""
 
+from kaprs import simulate
 from kaprs._sequence import GraphSequence
 from kaprs._warnings import DependenceWarning, KaprsWarning
 
@@ -7,4 +8,5 @@ __all__ = [
     "DependenceWarning",
     "GraphSequence",
     "KaprsWarning",
+    "simulate",
 ]
