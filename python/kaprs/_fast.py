@@ -1,0 +1,75 @@
+"""KAPf-CPD as published: three Gaussian scans for each kernel, and Bonferroni over them all."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from kaprs._tails import Floats, Integers, Window, gaussian_tail, window_of
+
+if TYPE_CHECKING:
+    from kaprs._decomposition import Decomposition
+
+# The paper's r: the weight of the first group's mean similarity in W_r.
+_RATIOS = (0.5, 2.0)
+_STATISTICS = ("D", *(f"W{ratio:g}" for ratio in _RATIOS))
+_SIDES = np.array([2, 1, 1])
+
+
+@dataclass(frozen=True, eq=False)
+class Scans:
+    """Z_D, Z_W0.5 and Z_W2 of each kernel in turn, one row each."""
+
+    names: list[str]
+    values: Floats
+    rates: Floats
+    sides: Integers
+
+    def maxima(self) -> Floats:
+        """The statistics: the largest |Z_D|, and the largest Z_W."""
+        maxima: Floats = np.where(self.sides[:, None] == 2, abs(self.values), self.values).max(1)
+        return maxima
+
+
+def fast_test(decomposition: Decomposition, splits: Integers) -> tuple[float, dict[str, float]]:
+    """The p-value of KAPf-CPD, and those of its scans before the correction."""
+    if not decomposition.names:
+        return 1.0, {}
+    scans = standardized_scans(decomposition, splits)
+    pvalues = gaussian_tail(scans.maxima(), scans.rates, scans.sides).tolist()
+    return min(1.0, len(pvalues) * min(pvalues)), dict(zip(scans.names, pvalues, strict=True))
+
+
+def standardized_scans(decomposition: Decomposition, splits: Integers) -> Scans:
+    """Each statistic is a L(t) + c Q(t). Arrays here run over kernels, statistics and splits."""
+    window = window_of(decomposition.n, splits)
+    a, c, linear_unit, quadratic_unit = _coefficients(window)
+    linear = decomposition.linear.cumsum(1)[:, None, window.positions]
+    quadratic = decomposition.quadratic[:, None, window.positions]
+    linear_variance = decomposition.linear_gram.diagonal()[:, None, None] * linear_unit
+    quadratic_variance = decomposition.quadratic_gram.diagonal()[:, None, None] * quadratic_unit
+    variance = linear_variance + quadratic_variance
+    # A statistic that no order can move stays at 0.
+    variance[variance <= 0] = np.inf
+    values = (a * linear + c * quadratic) / np.sqrt(variance)
+    rates = window.linear_rate + (quadratic_variance / variance) * (
+        window.quadratic_rate - window.linear_rate
+    )
+    return Scans(
+        names=[f"{scan}[{name}]" for name in decomposition.names for scan in _STATISTICS],
+        values=values.reshape(-1, len(splits)),
+        rates=rates.reshape(-1, len(splits)),
+        sides=np.concatenate([_SIDES] * len(decomposition.names)),
+    )
+
+
+@lru_cache(maxsize=8)
+def _coefficients(window: Window) -> tuple[Floats, Floats, Floats, Floats]:
+    """a and c for each statistic, and the variances of a L and c Q when ‖g‖ = ‖H‖ = 1."""
+    n, t = window.n, window.splits
+    a = np.array([[1.0], *([2 * (ratio - 1)] for ratio in _RATIOS)])
+    c = np.array([0 * t, *(ratio / (t - 1) + 1 / (n - t - 1) for ratio in _RATIOS)])
+    return a, c, a * a * window.linear_variance, c * c * window.quadratic_variance
