@@ -25,6 +25,27 @@ class Runtime:
     ) -> Runtime: ...
 
 @final
+class ErgmSampler:
+    """Seeded Markov chains for graphs with edge and triangle terms.
+
+    Each method also returns, for each chain in turn, the edges that it gained in its second half.
+    """
+
+    def __new__(cls, n_nodes: int, n_sweeps: int, sparse: bool, seed: int) -> ErgmSampler: ...
+    def ergm(
+        self, n_snapshots: int, coefficients: Sequence[float], runtime: Runtime
+    ) -> tuple[Graphs, _Floats]: ...
+    def stergm(
+        self,
+        n_snapshots: int,
+        before: Graphs,
+        formation: Sequence[float],
+        persistence: Sequence[float],
+        runtime: Runtime,
+    ) -> tuple[Graphs, _Floats]:
+        """The snapshots that follow the last of `before`. Each has two chains."""
+
+@final
 class Graphs:
     """Immutable graphs on nodes 0 to N - 1, stored as bits, weight vectors or edge lists."""
 

@@ -7,6 +7,7 @@ it changes.
 """
 
 from kaprs.simulate._blocks import erdos_renyi, power_law, stochastic_block
+from kaprs.simulate._exponential import ergm, stergm
 from kaprs.simulate._geometric import random_geometric
 from kaprs.simulate._paper import PAPER_SIGNALS, paper_setting
 from kaprs.simulate._simulation import Simulation
@@ -15,8 +16,10 @@ __all__ = [
     "PAPER_SIGNALS",
     "Simulation",
     "erdos_renyi",
+    "ergm",
     "paper_setting",
     "power_law",
     "random_geometric",
+    "stergm",
     "stochastic_block",
 ]

@@ -11,6 +11,7 @@ import numpy as np
 
 from kaprs.simulate._arguments import Floats, count, number
 from kaprs.simulate._blocks import erdos_renyi, stochastic_block
+from kaprs.simulate._exponential import ergm, stergm
 from kaprs.simulate._geometric import random_geometric
 from kaprs.simulate._simulation import Simulation
 
@@ -30,8 +31,9 @@ PAPER_SIGNALS: Mapping[str, tuple[float, ...]] = MappingProxyType(
 )
 
 _N_NODES = 50
-# A generator, the number of nodes, and each parameter before and after the change.
-_Model = tuple[Callable[..., Simulation], int, dict[str, list[Any]]]
+_N_SWEEPS = 10  # the paper's chains settle in about half as many
+# A generator, the number of nodes, and its parameters.
+_Model = tuple[Callable[..., Simulation], int, dict[str, Any]]
 
 
 def paper_setting(
@@ -110,7 +112,14 @@ def _model(name: str, signal: float, rng: np.random.Generator) -> _Model:
     if name == "rgg":
         radius = 0.9 * math.sqrt(math.log(_N_NODES) / (math.pi * _N_NODES))
         return random_geometric, _N_NODES, {"radius": [radius, radius * number(label, signal, 0)]}
-    raise NotImplementedError(name)
+    rise = number(label, signal)
+    if name == "ergm":
+        return ergm, _N_NODES, {"edges": -2, "triangles": [0.1, 0.1 + rise], "n_sweeps": _N_SWEEPS}
+    terms = {
+        "formation": [(-1, -2), (-1, -2 + 3 * rise)],
+        "persistence": [(-1, -2), (-1, -2 + rise)],
+    }
+    return stergm, _N_NODES, {**terms, "n_sweeps": _N_SWEEPS}
 
 
 def _degree_change(factors: Floats) -> _Model:

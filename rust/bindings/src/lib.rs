@@ -3,6 +3,7 @@
 mod arrays;
 mod graphs;
 mod runtime;
+mod simulate;
 
 use pyo3::prelude::*;
 
@@ -13,5 +14,6 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(runtime::backends, module)?)?;
     module.add_function(wrap_pyfunction!(runtime::require_memory, module)?)?;
     module.add_class::<graphs::Graphs>()?;
+    module.add_class::<simulate::ErgmSampler>()?;
     Ok(())
 }

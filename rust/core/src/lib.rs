@@ -9,6 +9,7 @@ pub mod memory;
 mod pool;
 pub mod runtime;
 pub mod simd;
+pub mod simulate;
 pub mod sparse;
 
 pub use error::{Error, Result};
