@@ -15,7 +15,7 @@ from kaprs.simulate._edges import EdgeKeys, PairTable
 from kaprs.simulate._simulation import Plan, Simulation, batch_sizes
 from kaprs.simulate._sparse import SparseSampler
 
-# A coin for every pair beats the sparse sampler on small graphs, and on dense ones of middling size.
+# A coin for every pair beats the sparse sampler on small graphs, and on dense middling ones.
 _SMALL_GRAPH, _MIDDLING_GRAPH, _DENSE = 80, 3000, 0.08
 _LARGEST_FACTOR = 1e100  # products of two stay finite
 

@@ -17,7 +17,7 @@ from kaprs.simulate._simulation import Plan, Simulation, batch_sizes, runtime
 
 _LARGEST_TERM = 1e6
 # What a proposal of the sparse chain costs, in Gibbs updates of a small graph.
-_PROPOSAL_COST = 60.0
+_PROPOSAL_COST = 40.0
 _FEWEST_CHAINS = 10  # to judge whether they had settled
 
 
@@ -154,7 +154,7 @@ class _Chains:
             yield size, _core.ErgmSampler(self._n_nodes, self._n_sweeps, sparse, seed)
 
     def check(self, drifts: Floats) -> None:
-        """Warn if the chains' second halves moved one way, by more than chance and than a trifle."""
+        """Warn if the chains' second halves moved one way, by more than chance or a trifle."""
         if self._warned or len(drifts) < _FEWEST_CHAINS:
             return
         if abs(drifts.mean()) > drifts.std(ddof=1) * max(0.5, 7 / math.sqrt(len(drifts))):
@@ -167,4 +167,4 @@ class _Chains:
 
 
 def _prefers_sparse(n_nodes: int, proposed: float) -> bool:
-    return proposed * _PROPOSAL_COST < min(1 + n_nodes / 200, _PROPOSAL_COST / 10)
+    return proposed * _PROPOSAL_COST < min(1 + n_nodes / 200, 4)

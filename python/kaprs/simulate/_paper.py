@@ -31,7 +31,7 @@ PAPER_SIGNALS: Mapping[str, tuple[float, ...]] = MappingProxyType(
 )
 
 _N_NODES = 50
-_N_SWEEPS = 10  # the paper's chains settle in about half as many
+_N_SWEEPS = 8  # the paper's chains settle in about half as many
 # A generator, the number of nodes, and its parameters.
 _Model = tuple[Callable[..., Simulation], int, dict[str, Any]]
 

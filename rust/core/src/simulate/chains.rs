@@ -72,8 +72,9 @@ impl Gibbs {
     fn redraw(&self, pairs: &[Pair], network: &mut impl Network, random: &mut Random) -> usize {
         // A local copy stays in registers.
         let (mut own, mut edges) = (random.clone(), 0);
+        let thresholds = &self.thresholds[..];
         for &pair in pairs {
-            let present = own.next_u64() < self.thresholds[network.common_neighbours(pair)];
+            let present = own.next_u64() < thresholds[network.common_neighbours(pair)];
             network.set(pair, present);
             edges += usize::from(present);
         }
@@ -117,7 +118,14 @@ impl Chain for Gibbs {
     }
 
     fn chosen(&self, network: &impl Network) -> Vec<Pair> {
-        self.free.iter().copied().filter(|&pair| network.has(pair)).collect()
+        // A filter without a branch, which the CPU could not predict.
+        let (mut edges, mut count) = (self.free.clone(), 0);
+        for &pair in &self.free {
+            edges[count] = pair;
+            count += usize::from(network.has(pair));
+        }
+        edges.truncate(count);
+        edges
     }
 }
 

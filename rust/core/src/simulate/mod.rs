@@ -12,7 +12,7 @@ use crate::graphs::{Graphs, MOST_NODES, Shape, edge_ends, edge_key};
 use crate::sparse::SparseVector;
 use crate::{Result, Runtime, ensure, memory};
 use chains::{BirthDeath, Chain, Gibbs, Pair, Random};
-use networks::{BitMatrix, Neighbours, Network};
+use networks::{BitMatrix, Neighbours, Network, SmallMatrix};
 
 /// A graph y has a probability proportional to exp(edges × edges(y) + triangles × triangles(y)).
 #[derive(Clone, Copy)]
@@ -97,8 +97,8 @@ impl Sampler {
         memory::require(32.0 * self.shape().pair_count() as f64, purpose)?;
         let chain = Gibbs::new(formation, nodes);
         match nodes <= 64 {
-            true => run.with(BitMatrix::<true>::new(nodes), chain),
-            false => run.with(BitMatrix::<false>::new(nodes), chain),
+            true => run.with(SmallMatrix::new(nodes), chain),
+            false => run.with(BitMatrix::new(nodes), chain),
         }
     }
 }

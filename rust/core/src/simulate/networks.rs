@@ -18,53 +18,85 @@ pub(super) trait Network {
     }
 }
 
-/// An adjacency matrix. Knowing that a row is one word removes the inner loop.
-pub(super) struct BitMatrix<const ONE_WORD: bool> {
+/// The adjacency matrix of at most 64 nodes: a word a row, and no bounds to check.
+pub(super) struct SmallMatrix {
     nodes: usize,
-    words: Vec<u64>,
+    rows: [u64; 64],
 }
 
-impl<const ONE_WORD: bool> BitMatrix<ONE_WORD> {
+impl SmallMatrix {
     pub fn new(nodes: usize) -> Self {
-        Self { nodes, words: vec![0; nodes * nodes.div_ceil(64)] }
-    }
-
-    /// The word that holds an entry, and its bit.
-    #[inline(always)]
-    fn locate(&self, row: u32, column: u32) -> (usize, u32) {
-        let within = if ONE_WORD { 0 } else { column as usize / 64 };
-        (row as usize * self.width() + within, column % 64)
-    }
-
-    #[inline(always)]
-    fn width(&self) -> usize {
-        if ONE_WORD { 1 } else { self.nodes.div_ceil(64) }
+        Self { nodes, rows: [0; 64] }
     }
 }
 
-impl<const ONE_WORD: bool> Network for BitMatrix<ONE_WORD> {
+impl Network for SmallMatrix {
     fn nodes(&self) -> usize {
         self.nodes
     }
 
     #[inline(always)]
     fn has(&self, pair: Pair) -> bool {
-        let (word, bit) = self.locate(pair.0, pair.1);
-        self.words[word] >> bit & 1 == 1
+        self.rows[pair.0 as usize % 64] >> (pair.1 % 64) & 1 == 1
     }
 
     #[inline(always)]
     fn common_neighbours(&self, pair: Pair) -> usize {
-        let row = |node: u32| &self.words[node as usize * self.width()..][..self.width()];
-        bits::count_common(row(pair.0), row(pair.1))
+        (self.rows[pair.0 as usize % 64] & self.rows[pair.1 as usize % 64]).count_ones() as usize
     }
 
     #[inline(always)]
     fn set(&mut self, pair: Pair, present: bool) {
         // No branch: the outcome is a coin toss, which the CPU cannot predict.
         let flip = u64::from(self.has(pair) != present);
-        for (word, bit) in [self.locate(pair.0, pair.1), self.locate(pair.1, pair.0)] {
-            self.words[word] ^= flip << bit;
+        let (a, b) = (pair.0 as usize % 64, pair.1 as usize % 64);
+        (self.rows[a], self.rows[b]) = (self.rows[a] ^ flip << b, self.rows[b] ^ flip << a);
+    }
+
+    fn clear(&mut self) {
+        self.rows.fill(0);
+    }
+}
+
+/// An adjacency matrix, with each row in whole words.
+pub(super) struct BitMatrix {
+    nodes: usize,
+    words: Vec<u64>,
+}
+
+impl BitMatrix {
+    pub fn new(nodes: usize) -> Self {
+        Self { nodes, words: vec![0; nodes * nodes.div_ceil(64)] }
+    }
+
+    #[inline(always)]
+    fn row(&self, node: u32) -> &[u64] {
+        let width = self.nodes.div_ceil(64);
+        &self.words[node as usize * width..][..width]
+    }
+}
+
+impl Network for BitMatrix {
+    fn nodes(&self) -> usize {
+        self.nodes
+    }
+
+    #[inline(always)]
+    fn has(&self, pair: Pair) -> bool {
+        self.row(pair.0)[pair.1 as usize / 64] >> (pair.1 % 64) & 1 == 1
+    }
+
+    #[inline(always)]
+    fn common_neighbours(&self, pair: Pair) -> usize {
+        bits::count_common(self.row(pair.0), self.row(pair.1))
+    }
+
+    #[inline(always)]
+    fn set(&mut self, pair: Pair, present: bool) {
+        let flip = u64::from(self.has(pair) != present);
+        for (row, column) in [(pair.0, pair.1), (pair.1, pair.0)] {
+            let word = row as usize * self.nodes.div_ceil(64) + column as usize / 64;
+            self.words[word] ^= flip << (column % 64);
         }
     }
 
