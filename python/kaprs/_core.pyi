@@ -98,3 +98,18 @@ class Graphs:
 
     def pooled(self, runtime: Runtime) -> tuple[_Integers, _Integers, _Floats, _Floats]:
         """Every edge that ever occurs, sorted, with the sum of its weights and of their squares."""
+
+def graphlet_counts(
+    graphs: Graphs, sizes: _Integers | None, threshold: float, size: int, runtime: Runtime
+) -> tuple[NDArray[np.uint64], NDArray[np.uint64], int]:
+    """The high and low 64 bits of each induced count, and the number of edges kept."""
+
+def graphlet_frequencies(
+    graphs: Graphs,
+    sizes: _Integers | None,
+    threshold: float,
+    size: int,
+    induced: bool,
+    runtime: Runtime,
+) -> tuple[_Floats, _Floats, int]:
+    """Graphlet frequencies as rows and an offset to add to each, and the number of edges kept."""

@@ -1,6 +1,7 @@
 //! `kaprs._core`: converts arguments, releases the GIL, calls `kaprs-core` and converts back.
 
 mod arrays;
+mod graphlets;
 mod graphs;
 mod runtime;
 mod simulate;
@@ -15,5 +16,6 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(runtime::require_memory, module)?)?;
     module.add_class::<graphs::Graphs>()?;
     module.add_class::<simulate::ErgmSampler>()?;
+    graphlets::register(module)?;
     Ok(())
 }

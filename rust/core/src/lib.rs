@@ -4,6 +4,7 @@
 //! [`permutation`]. `docs/method.md` has the mathematics and `docs/architecture.md` the layout.
 
 pub mod error;
+pub mod graphlets;
 pub mod graphs;
 pub mod memory;
 mod pool;
@@ -11,6 +12,7 @@ pub mod runtime;
 pub mod simd;
 pub mod simulate;
 pub mod sparse;
+pub mod subtrees;
 
 pub use error::{Error, Result};
 pub use runtime::Runtime;

@@ -10,6 +10,7 @@ use std::sync::Arc;
 
 pub use from_dense::Weight;
 pub use from_edges::EdgeTable;
+pub use simple::Simple;
 pub use summaries::Pooled;
 
 use crate::sparse::SparseVector;
