@@ -42,6 +42,11 @@ class Window:
     def splits(self) -> Floats:
         return np.arange(self.first, self.first + len(self.linear_rate), dtype=float)
 
+    def rarest(self, split: int) -> float:
+        """The chance of one division of the snapshots or its mirror image: no tail is thinner."""
+        ways = math.lgamma(self.n + 1) - math.lgamma(split + 1) - math.lgamma(self.n - split + 1)
+        return 2 * math.exp(-ways)
+
 
 def window_of(n: int, splits: Integers) -> Window:
     """The constants of a run of consecutive splits, within 2 to n - 2."""
@@ -92,3 +97,16 @@ def gaussian_tail(thresholds: ArrayLike, rates: Floats, sides: ArrayLike) -> Flo
     tail = np.maximum(height * np.exp(-height * height / 2) / _ROOT_TWO_PI * clumps, ndtr(-height))
     # The formula is for high thresholds: it falls again towards 0.
     return np.where(height > 1, np.clip(tail * np.asarray(sides), SMALLEST_PVALUE, 1), 1.0)
+
+
+def scan_tail(single: float, steepness: float, rates: Floats) -> float:
+    """The chance that some split crosses a threshold that each crosses with chance `single`.
+
+    `steepness` says how fast a scan that has crossed falls back, in units of its rate: b² for a
+    Gaussian scan at height b. The scan either starts above the threshold or meets one of a
+    Poisson number of clumps.
+    """
+    # Low thresholds are crossed more often than the theory of high ones says.
+    falls = max(steepness, 2.0) * rates
+    clumps = single * float(falls @ overshoot(np.sqrt(2 * falls)))
+    return max(single - (1 - single) * math.expm1(-clumps), SMALLEST_PVALUE)

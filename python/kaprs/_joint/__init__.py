@@ -1,0 +1,96 @@
+"""The joint analytic test: scans of all the kernels together, with tails that can be trusted.
+
+There are three families of scans, which docs/analytic.md derives:
+
+- the *leading* direction of each feature kernel that has one;
+- the *linear* parts of all kernels at once, which shows what no kernel shows alone;
+- the *quadratic* part of each kernel whose features are not among those linear parts.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from kaprs._joint.linear import linear_scan
+from kaprs._joint.quadratic import quadratic_scan
+from kaprs._joint.scores import normal_scores, orthonormal
+from kaprs._tails import Floats, Integers, window_of
+
+if TYPE_CHECKING:
+    from kaprs._decomposition import Decomposition
+
+# How the level is shared among the families. Most changes move the leading direction, density.
+_LEADING, _LINEAR, _QUADRATIC = 2.0, 1.0, 1.0
+# A direction leads when it holds this share of a kernel's variance. Whitened features have none.
+_DOMINANT = 0.6
+# Wider features would drown a change in degrees of freedom, so their kernel counts as full-rank.
+_MOST_FEATURES = 32
+
+
+def joint_test(
+    decomposition: Decomposition, splits: Integers
+) -> tuple[float, dict[str, float], int | None]:
+    """The p-value, those of the scans before they are combined, and the best scan's split."""
+    window = window_of(decomposition.n, splits)
+    leading, rows, full_rank = _ingredients(decomposition)
+    scans: dict[str, tuple[float, int]] = {}
+    weights = []
+    for name, row in leading.items():
+        unit = orthonormal(row[None])
+        scans[f"leading[{name}]"] = linear_scan(orthonormal(normal_scores(unit)), unit, window)
+        weights.append(_LEADING / len(leading))
+    if rows:
+        # With as many directions as snapshots, every split would look perfect.
+        basis = orthonormal(np.array([*leading.values(), *rows]))[: (window.n - 2) // 2]
+        scans["linear"] = linear_scan(orthonormal(normal_scores(basis)), basis, window)
+        weights.append(_LINEAR)
+    for kernel in full_rank:
+        name = f"quadratic[{decomposition.names[kernel]}]"
+        scans[name] = quadratic_scan(decomposition, kernel, window)
+        weights.append(_QUADRATIC / len(full_rank))
+    if not scans:
+        return 1.0, {}, None
+
+    pvalues, best_splits = zip(*scans.values(), strict=True)
+    _, change_point = min(
+        (pvalue / weight, split)
+        for pvalue, weight, split in zip(pvalues, weights, best_splits, strict=True)
+    )
+    return simes(pvalues, weights), dict(zip(scans, pvalues, strict=True)), change_point
+
+
+def simes(pvalues: Sequence[float], weights: Sequence[float]) -> float:
+    """The weighted Simes p-value: Bonferroni's, but for paying less when several scans agree."""
+    combined, reached, total = 1.0, 0.0, sum(weights)
+    for pvalue, weight in sorted(zip(pvalues, weights, strict=True)):
+        reached += weight
+        combined = min(combined, pvalue * total / reached)
+    return combined
+
+
+def _ingredients(decomposition: Decomposition) -> tuple[dict[str, Floats], list[Floats], list[int]]:
+    """The leading directions by name, the rows of the linear scan, and the full-rank kernels."""
+    leading, feature_rows, linear_rows, full_rank = {}, [], [], []
+    names = decomposition.names
+    # By name, so that the order in which the kernels were listed changes nothing.
+    for kernel in sorted(range(len(names)), key=names.__getitem__):
+        features = decomposition.features[kernel]
+        if features is not None and features.shape[1] <= _MOST_FEATURES:
+            gram = features.T @ features
+            spread = gram.diagonal()
+            variances, directions = np.linalg.eigh(gram)
+            if variances[-1] > _DOMINANT * spread.sum():
+                leading[names[kernel]] = features @ directions[:, -1]
+            # A constant column is left with rounding noise once centred.
+            varying = features.T[spread > 1e-26 * variances[-1]]
+            if len(varying) <= max(4, decomposition.n // 5):
+                feature_rows.extend(varying)
+                continue
+        if decomposition.linear_gram[kernel, kernel] > 0:
+            linear_rows.append(decomposition.linear[kernel])
+        if decomposition.quadratic_gram[kernel, kernel] > 0:
+            full_rank.append(kernel)
+    return leading, feature_rows + linear_rows, full_rank

@@ -1,0 +1,54 @@
+"""The one-sided scan of a kernel's Q(t), which is a weighted sum of χ² processes."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from kaprs._joint.spectrum import shape_of
+from kaprs._tails import Floats, Window, scan_tail
+
+if TYPE_CHECKING:
+    from kaprs._decomposition import Decomposition
+
+# The saddlepoint formula is 0 / 0 at the mean and without skewness. Both floors raise a tail.
+_LEAST_HEIGHT, _LEAST_SKEWNESS = 0.1, 1e-3
+
+
+def quadratic_scan(decomposition: Decomposition, kernel: int, window: Window) -> tuple[float, int]:
+    """The p-value of the scan, and the split whose Q(t) lies farthest out in its own tail."""
+    shape = shape_of(decomposition, kernel)
+    variance = window.quadratic_variance * decomposition.quadratic_gram[kernel, kernel]
+    heights = decomposition.quadratic[kernel, window.positions] / np.sqrt(variance)
+    skewness = window.trace_skewness * shape.trace + window.cube_skewness * shape.cubes
+    scores, steepness = saddlepoint(
+        np.maximum(heights, _LEAST_HEIGHT), np.maximum(skewness, _LEAST_SKEWNESS), shape.radius
+    )
+    best = int(scores.argmax())
+    split = window.first + best
+    single = max(math.erfc(scores[best] / math.sqrt(2)) / 2, window.rarest(split))
+    return scan_tail(single, float(steepness[best]), window.quadratic_rate), split
+
+
+def saddlepoint(heights: Floats, skewness: Floats, radius: float) -> tuple[Floats, Floats]:
+    """The normal scores that have the tails of `heights`, and the steepness for `scan_tail`.
+
+    Each height is modelled as a scaled χ² plus a normal, with mean 0, variance 1 and the given
+    skewness. The largest eigenvalue sets the χ²'s scale, because it decides the far tail: a χ²
+    fitted to the skewness alone is several times too optimistic when one eigenvalue stands out.
+    """
+    # Twice the χ²'s scale, and its share of the variance.
+    scale = np.maximum(skewness / 2, math.sqrt(2) * radius)
+    share = skewness / (2 * scale)
+    normal = 1 - share
+    # The tilt θ solves K'(θ) = height, a quadratic, for the cumulant generating function K.
+    middle = 1 + scale * heights
+    tilt = 2 * heights / (middle + np.sqrt((2 - middle) ** 2 + 2 * skewness * heights))
+    used = scale * tilt
+    cumulant = normal * tilt * tilt / 2 - share * (np.log1p(-used) + used) / (scale * scale)
+    steepness = tilt * heights
+    root = np.sqrt(2 * (steepness - cumulant))
+    # Barndorff-Nielsen's r*.
+    return root + np.log(tilt * np.sqrt(share / (1 - used) ** 2 + normal) / root) / root, steepness

@@ -1,0 +1,70 @@
+"""What the tail of Q(t) needs to know of H, in time that grows as the pairs of snapshots do."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from kaprs._tails import Floats
+
+if TYPE_CHECKING:
+    from kaprs._decomposition import Decomposition
+
+# Up to this many snapshots, squaring H costs about as much as probing it.
+_MOST_EXACT = 200
+_PROBES, _PASSES = 4, 3
+
+
+class Shape(NamedTuple):
+    """Summaries of H, scaled to ‖H‖ = 1."""
+
+    #: tr(H³)
+    trace: float
+    #: Σ Hᵢⱼ³
+    cubes: float
+    #: The largest eigenvalue in magnitude, approached from below.
+    radius: float
+
+
+def shape_of(decomposition: Decomposition, kernel: int) -> Shape:
+    n, norm = decomposition.n, math.sqrt(decomposition.quadratic_gram[kernel, kernel])
+    multiply = partial(decomposition.multiply, kernel)
+    if n <= _MOST_EXACT:
+        return exact_shape(multiply(np.eye(n)) / norm)
+    trace, radius = probe(lambda block: multiply(block) / norm, n)
+    return Shape(trace, decomposition.cube_sum(kernel) / norm**3, radius)
+
+
+def exact_shape(matrix: Floats) -> Shape:
+    square = matrix @ matrix.T
+    # Power iteration, from a start that does not depend on the order of the snapshots.
+    vector = square[square.diagonal().argmax()]
+    for _ in range(3):
+        vector = square @ vector
+    radius = math.sqrt(vector @ square @ vector / (vector @ vector))
+    return Shape(float(np.vdot(square, matrix)), float(np.vdot(matrix * matrix, matrix)), radius)
+
+
+def probe(multiply: Callable[[Floats], Floats], n: int) -> tuple[float, float]:
+    """Estimate tr(H³) and the spectral radius by block Lanczos quadrature on fixed probes."""
+    powers = [np.sign(np.random.default_rng(0).random((n, _PROBES)) - 0.5)]
+    for _ in range(_PASSES):
+        powers.append(multiply(powers[-1]))
+    krylov, images = np.hstack(powers[:-1]), np.hstack(powers[1:])
+    lengths = np.maximum(np.linalg.norm(krylov, axis=0), 1e-100)
+    gram = krylov.T @ krylov
+    spread, axes = np.linalg.eigh(gram / np.outer(lengths, lengths))
+    # The powers of a matrix of low rank repeat themselves.
+    kept = spread > 1e-10
+    whitening = axes[:, kept] / np.sqrt(spread[kept]) / lengths[:, None]
+    values, vectors = np.linalg.eigh(whitening.T @ (krylov.T @ images) @ whitening)
+    # Each Ritz value stands for about this many eigenvalues.
+    counts = ((gram[:_PROBES] @ whitening @ vectors) ** 2).mean(0)
+    # The largest is found well and counts once. The rest share what it leaves of ‖H‖² = 1.
+    top, squares = float(values[-1]), counts[:-1] * values[:-1] ** 2
+    rest = float(squares @ values[:-1] / max(squares.sum(), 1e-100))
+    return top**3 + max(1 - top**2, 0) * rest, float(abs(values).max())
