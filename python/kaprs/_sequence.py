@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from kaprs import _core
 from kaprs._input import containers, export, storage
 from kaprs._input.labels import time_array
+from kaprs._input.options import Options
 from kaprs._input.wording import counted, quoted, shown_time
 from kaprs._warnings import warn
 
@@ -93,6 +94,58 @@ class GraphSequence:
                 warn("`times` is not in increasing order; the snapshots stay in the order given")
         self._graphs, self._times, self._nodes = parts.graphs, parts.times, parts.nodes
         self._sizes, self._notes = parts.sizes, tuple(parts.notes)
+
+    @staticmethod
+    def from_events(
+        table: Any,
+        *,
+        every: Any = None,
+        start: Any = None,
+        end: Any = None,
+        time: str | int | None = None,
+        source: str | int | None = None,
+        target: str | int | None = None,
+        weight: str | int | None = "auto",
+        directed: bool = False,
+        dayfirst: bool | None = None,
+        time_format: str | None = None,
+        time_unit: str | None = None,
+        timezone: str | None = None,
+        decimal: str | None = None,
+    ) -> GraphSequence:
+        """Group events, each with a time, a source and a target, into snapshots.
+
+        `table` is a table of pandas, polars or Arrow, a dict of columns, or a list of rows.
+        The options are those of `kaprs.read`.
+        """
+        options = Options(**{name: value for name, value in locals().items() if name != "table"})
+        from kaprs._input import events, tables
+
+        return GraphSequence._from_parts(events.from_table(tables.FrameTable(table), options))
+
+    @staticmethod
+    def from_signals(
+        samples: Any,
+        *,
+        window: int | str,
+        step: int | str | None = None,
+        band: tuple[float, float] | None = None,
+        sampling_rate: float | None = None,
+        channels: Iterable[Any] | None = None,
+        exclude: Iterable[Any] | None = None,
+    ) -> GraphSequence:
+        """Networks weighted by the Pearson correlation of channels, one for each window.
+
+        `samples` has a row for each sample and a column for each channel. `window` and `step`
+        (by default the window) count samples, or are durations such as "2s". `band` is a pass
+        band in hertz. Durations and `band` need the `sampling_rate`, with which `times` are
+        seconds. `channels` labels the columns, and `exclude` lists those to leave out. A channel
+        has no edges in a window in which it is flat.
+        """
+        keywords = {name: value for name, value in locals().items() if name != "samples"}
+        from kaprs._input.signals import correlation_networks
+
+        return GraphSequence._from_parts(correlation_networks(samples, **keywords))
 
     @classmethod
     def _wrap(

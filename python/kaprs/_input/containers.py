@@ -153,10 +153,11 @@ def _from_iterable(
 ) -> Parts:
     matrices = Matrices(weight is not None, runtime)
     graphs = Labelled(labelled is not False, runtime)
-    positional, has_edges = set(), False
+    positional: set[int] = set()
+    has_edges = False
     for position, item in enumerate(items):
         limits.check_snapshots(position + 1)
-        snapshot = _labelled_snapshot(item, weight, position)
+        snapshot = _labelled_snapshot(item, weight, directed, position)
         if snapshot is None:
             matrices.add(item)
         else:
@@ -192,11 +193,15 @@ def _from_iterable(
     return parts
 
 
-def _labelled_snapshot(item: Any, weight: str | None, position: int) -> objects.Snapshot | None:
+def _labelled_snapshot(item: Any, weight: str | None, directed: bool | None, position: int) -> Any:
     if isinstance(item, objects.Snapshot):
         return item
     if objects.is_graph(item):
         return objects.from_graph(item, weight, position)
+    if objects.is_table(item):
+        from kaprs._input.edge_lists import from_frame
+
+        return from_frame(item, weight, directed, position)
     if isinstance(item, str | bytes | os.PathLike):
         raise TypeError(f"snapshot {position} is {quoted(item)}, not a graph: {_FILE}")
     if not (arrays.is_sparse(item) or hasattr(item, "__array__") or isinstance(item, list | tuple)):

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kaprs import _core
-from kaprs._input import arrays, containers, limits, objects
+from kaprs._input import arrays, containers, limits, names, objects
 from kaprs._sequence import GraphSequence
 
 _BOOL = np.dtype(np.bool_)
@@ -95,4 +95,12 @@ def _looks_like_a_graph(matrix: NDArray[np.float64]) -> bool:
 
 
 def _table_vectors(table: Any) -> NDArray[np.float64]:
-    return as_vectors(table.to_numpy())
+    from kaprs._input.tables import as_frame
+
+    frame = as_frame(table)
+    numeric = all(dtype.kind in "biuf" for dtype in frame.dtypes)
+    if not numeric or names.names_edges([str(name) for name in frame.columns]):
+        raise TypeError(
+            f"{containers.EVENT_TABLE}. If each row is a vector, pass its numbers as an array"
+        )
+    return as_vectors(frame.to_numpy(dtype=np.float64, na_value=np.nan))

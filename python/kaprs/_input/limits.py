@@ -3,6 +3,7 @@
 MAX_SNAPSHOTS = 2_000_000
 MAX_NODES = 100_000_000
 MAX_BYTES = 16 * 2**30
+MAX_LINE = 2**24
 # Real text shrinks by a factor of 5 to 50. Below FREE_BYTES any factor is harmless.
 MAX_EXPANSION = 200
 FREE_BYTES = 256 * 2**20
@@ -27,3 +28,13 @@ def check_bytes(count: float) -> None:
     """Refuse a file whose content is too large."""
     if count > MAX_BYTES:
         raise ValueError(f"the content is larger than the limit of {MAX_BYTES / 2**30:g} GiB")
+
+
+def check_expansion(count: int, stored: int) -> None:
+    """Refuse text that is too large, or that has grown from far too few stored bytes."""
+    check_bytes(count)
+    if count > max(FREE_BYTES, MAX_EXPANSION * stored):
+        raise ValueError(
+            f"the content is beyond the limit of {MAX_EXPANSION} times its compressed size: "
+            "if that is as it should be, decompress it first"
+        )

@@ -1,0 +1,258 @@
+"""Which columns hold the time, the two nodes and the weight."""
+
+import itertools
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from kaprs._input import names
+from kaprs._input.options import Options
+from kaprs._input.tables import Table
+from kaprs._input.wording import counted, listed, quoted
+
+
+@dataclass
+class Roles:
+    """Positions of columns. A time may be spread over a date, a clock and AM or PM."""
+
+    time: list[int]
+    source: int
+    target: int
+    weight: int | None
+
+    def described(self, table: Table, key: int | None = None) -> str:
+        """The roles in words, with the columns that have none."""
+        parts = [f"time is {' with '.join(map(table.title, self.time))}"] if self.time else []
+        parts += [f"source is {table.title(self.source)}", f"target is {table.title(self.target)}"]
+        if self.weight is not None:
+            parts.append(f"weight is {table.title(self.weight)}")
+        used = {*self.time, self.source, self.target, self.weight, key}
+        rest = [at for at, kind in enumerate(table.kinds) if at not in used and kind != "empty"]
+        unused = ", ".join(map(table.title, rest[:8])) + " and more" * (len(rest) > 8)
+        return f"Columns: {', '.join(parts)}{f'; not used: {unused}' if rest else ''}."
+
+
+def position_of(table: Table, column: Any, option: str) -> int:
+    """The position of the column that an option names."""
+    known = table.names or []
+    if isinstance(column, str):
+        for spelling in (str, names.plain):
+            found = [
+                at for at, name in enumerate(known) if spelling(name) == spelling(column) != ""
+            ]
+            if len(found) == 1:
+                return found[0]
+            if found:
+                raise ValueError(f"several columns are named {quoted(column)}: give a position")
+        if not column.removeprefix("-").isdecimal():
+            have = f"the columns are {listed(known, 20)}" if known else "the table has no header"
+            raise ValueError(f"`{option}` names no column, {quoted(column)}: {have}")
+    width = len(table.kinds)
+    if not -width <= int(column) < width:
+        raise ValueError(
+            f"`{option}` is {column}, but the table has {counted(width, 'column')}, "
+            "and positions count from 0"
+        )
+    return int(column) % width
+
+
+def assign(table: Table, options: Options, timed: bool = True, key: int | None = None) -> Roles:
+    """The roles that were given, and for the rest those that the table leaves no doubt about."""
+    found = _given(table, options)
+    free = [at for at, kind in enumerate(table.kinds) if at != key and kind != "empty"]
+    if len(table.kinds) < 2 + timed:
+        raise ValueError(
+            f"the table has {counted(len(table.kinds), 'column')}, but needs a source, a target"
+            + " and a time. If it is one snapshot, pass the folder of them all" * timed
+            + ". If its columns were not told apart, give the `separator`" * table.is_text
+        )
+    if table.konect:
+        _by_konect(table, found, timed)
+    elif table.names:
+        _by_name(table, found, free, timed, options.weight == "auto")
+    free = [at for at in free if at not in found.values()]
+    if timed and "time" not in found:
+        dates = [at for at in free if table.kinds[at] == "date"]
+        dates = dates or [at for at in free if table.kinds[at] == "clock"]
+        if len(dates) > 1:
+            raise _doubt(table, ["time"], dates)
+        found.update({"time": dates[0]} if dates else {})
+    time = _time_columns(table, found["time"], free) if "time" in found else []
+    free = [at for at in free if at not in time]
+    if "source" not in found or "target" not in found:
+        _nodes_by_content(table, found, free, timed and not time)
+    if timed and not time:
+        time = [_time_by_content(table, [at for at in free if at not in found.values()])]
+    return Roles(time, found["source"], found["target"], found.get("weight"))
+
+
+def _given(table: Table, options: Options) -> dict[str, int]:
+    given = {role: getattr(options, role) for role in ("time", "source", "target", "weight")}
+    counts = [name for name in table.names or [] if names.plain(name) == "count"]
+    if given["weight"] == "auto" or (given["weight"] == "count" and not counts):
+        given["weight"] = None
+    found = {role: position_of(table, at, role) for role, at in given.items() if at is not None}
+    for (first, one), (second, other) in itertools.combinations(found.items(), 2):
+        if one == other:
+            raise ValueError(f"`{first}` and `{second}` are both {table.title(one)}")
+    return found
+
+
+def _by_konect(table: Table, found: dict[str, int], timed: bool) -> None:
+    if timed and len(table.kinds) < 4 and "time" not in found:
+        raise ValueError("this KONECT network has no times, which would be its fourth column")
+    for role, column in [("source", 0), ("target", 1), ("time", 3)][: 2 + timed]:
+        if column not in found.values():
+            found.setdefault(role, column)
+
+
+def _by_name(
+    table: Table, found: dict[str, int], free: list[int], timed: bool, weigh: bool
+) -> None:
+    header = table.names or []
+
+    def open_to(role: str) -> list[int]:
+        columns = [at for at in free if at not in found.values()]
+        dated = ("date", "clock")
+        return [at for at in columns if role == "time" or table.kinds[at] not in dated]
+
+    for role in ["weight"] * weigh + ["source", "target"] + ["time"] * timed:
+        if role in found:
+            continue
+        claims = names.named(role, header, open_to(role))
+        if role == "time" and len(claims) > 1:
+            claims = [at for at in claims if table.kinds[at] != "clock"] or claims
+        elif role == "source" and len(pairs := names.twins(header, open_to(role))) == 1:
+            targets = names.named("target", header, open_to(role))
+            if "target" not in found and not (len(claims) == len(targets) == 1):
+                found["source"], found["target"] = pairs[0]
+                continue
+        if len(claims) > 1:
+            raise _doubt(table, [role], claims)
+        if claims:
+            found[role] = claims[0]
+
+
+def _time_columns(table: Table, column: int, free: list[int]) -> list[int]:
+    """The time's column, with the one beside it if they hold a date and a time of day."""
+    kinds = table.kinds
+    partner = {"date": "clock", "clock": "date"}.get(kinds[column])
+    for other in (column + 1, column - 1):
+        if other in free and kinds[other] == partner:
+            date, clock = (column, other) if partner == "clock" else (other, column)
+            name = table.names[clock] if table.names else ""
+            is_time = not name or names.named("time", [name], [0]) or "zeit" in name.casefold()
+            if ":" in str(table.sample[date].iloc[0]).removesuffix("00:00:00") or not is_time:
+                continue
+            half = clock + 1 in free and str(table.sample[clock + 1].iloc[0]).upper() in (
+                "AM",
+                "PM",
+            )
+            return [date, clock, clock + 1][: 2 + half]
+    return [column]
+
+
+def _nodes_by_content(table: Table, found: dict[str, int], free: list[int], timeless: bool) -> None:
+    missing = [role for role in ("source", "target") if role not in found]
+    free = [at for at in free if table.kinds[at] not in ("date", "clock")]
+    if table.names:
+        free = [at for at in free if table.names[at]]
+    chosen = None
+    if len(free) == len(missing) and not timeless:
+        measured = table.names and any(names.is_quantity(table.names[at]) for at in free)
+        chosen = None if measured and len(missing) == 1 else free
+    elif len(missing) == 2:
+        chosen = _pair(table, free, timeless)
+    if chosen is None:
+        raise _doubt(table, ["time"] * timeless + missing, free)
+    found.update(zip(missing, chosen, strict=True))
+
+
+def _pair(table: Table, free: list[int], timeless: bool) -> list[int] | None:
+    """Two neighbouring columns that draw on one set of labels."""
+    column = cache(lambda at: table.sample[at].astype(str).str.strip().to_numpy(dtype=object))
+    counts = cache(lambda at: pd.Series(column(at), dtype=object).value_counts())
+    numbers = [at for at in free if table.kinds[at] == "number"]
+    ordered = [at for at in numbers if _is_sorted(table, at)]
+    pairs = []
+    for one, other in itertools.pairwise(free):
+        shared = counts(one).index.intersection(counts(other).index).drop("", errors="ignore")
+        sizes = len(counts(one)), len(counts(other))
+        rest = [at for at in numbers if at not in (one, other)]
+        if 2 * len(shared) < min(sizes) or max(sizes) < 2 or (timeless and not rest):
+            continue
+        # Unrelated columns of small numbers overlap too. But they agree in a row as often as
+        # chance has it, whereas self-loops are rare.
+        chance = (counts(one)[shared] * counts(other)[shared]).sum() / len(column(one))
+        equal = np.count_nonzero((column(one) == column(other)) & (column(one) != ""))
+        apart = chance >= 3 + 4 * equal
+        alike = len(shared) >= 0.8 * max(sizes) and one not in ordered and other not in ordered
+        if one not in numbers or other not in numbers or apart or alike:
+            pairs.append((bool(apart), sum(sizes), [one, other]))
+    if len(pairs) > 1:
+        # The nodes' attributes, such as their classes, also form pairs, but with fewer values.
+        pairs.sort(reverse=True)
+        disjoint = set(pairs[0][2]).isdisjoint(pairs[1][2])
+        if pairs[0][0] > pairs[1][0] or (disjoint and pairs[0][1] > pairs[1][1]):
+            del pairs[1:]
+    if len(pairs) == 1:
+        return pairs[0][2]
+    stamps = [at for at in numbers if _is_stamp(table, at) and (at in ordered or not ordered)]
+    times = numbers if len(numbers) == 1 else stamps
+    if timeless and len(free) == 3 and len(times) == 1:
+        return [at for at in free if at != times[0]]
+    return None
+
+
+def _time_by_content(table: Table, free: list[int]) -> int:
+    numbers = [at for at in free if table.kinds[at] == "number"]
+    if table.names:
+        numbers = [at for at in numbers if not names.is_quantity(table.names[at])]
+    elif len(free) == 1:
+        return free[0]
+    for test in (_is_stamp, _is_year, _is_sorted):
+        passed = [at for at in numbers if test(table, at)]
+        if len(passed) == 1:
+            return passed[0]
+    if len(numbers) == 1 and not table.names:
+        return numbers[0]
+    raise _doubt(table, ["time"], free)
+
+
+def _values(table: Table, column: int) -> Any:
+    cells = table.sample[column].astype(str).str.replace(",", ".")
+    return pd.to_numeric(cells, errors="coerce").dropna().to_numpy(dtype=np.float64)
+
+
+def _is_sorted(table: Table, column: int) -> bool:
+    steps = np.diff(_values(table, column))
+    return len(steps) >= 3 and bool(steps.any() and ((steps >= 0).all() or (steps <= 0).all()))
+
+
+def _is_stamp(table: Table, column: int) -> bool:
+    """Whether most values are Unix times from 1980 to 2100, in any usual unit."""
+    values = _values(table, column)
+    scales = (1, 1e3, 1e6, 1e9)
+    inside = (((values > 3.1e8 * scale) & (values < 4.1e9 * scale)).sum() for scale in scales)
+    return bool(max(inside) > 0.9 * len(values))
+
+
+def _is_year(table: Table, column: int) -> bool:
+    values = _values(table, column)
+    return len(values) > 0 and bool(((values >= 1800) & (values <= 2100)).all())
+
+
+def _doubt(table: Table, roles: list[str], columns: list[int]) -> ValueError:
+    options = " and ".join(", ".join(f"`{role}`" for role in roles).rsplit(", ", 1))
+    shown = columns if len(columns) > 1 else list(range(len(table.kinds)))
+    examples = ", ".join(
+        f"{table.title(at)} ({quoted(table.sample[at].iloc[0])})" for at in shown[:8]
+    )
+    way = "by name or position" if table.names else "by position, counting from 0"
+    return ValueError(
+        f"cannot tell which column is the {' or the '.join(roles)} among {examples}: "
+        f"give {options} {way}"
+    )
