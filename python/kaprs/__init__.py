@@ -1,14 +1,37 @@
 """Whether a sequence of networks changed, when and how."""
 
-from kaprs import simulate
+from kaprs import kernels, simulate
+from kaprs._compare import compare
+from kaprs._core import __version__
+from kaprs._decomposition import kernel_matrices
+from kaprs._detect import detect
 from kaprs._input.reading import read
+from kaprs._interval import detect_interval
+from kaprs._locate import locate
+from kaprs._matrices import KernelMatrices
+from kaprs._results import Comparison, Detection, Interval, Location, Segmentation
+from kaprs._segment import segment
 from kaprs._sequence import GraphSequence
 from kaprs._warnings import DependenceWarning, KaprsWarning
 
 __all__ = [
+    "Comparison",
     "DependenceWarning",
+    "Detection",
     "GraphSequence",
+    "Interval",
     "KaprsWarning",
+    "KernelMatrices",
+    "Location",
+    "Segmentation",
+    "__version__",
+    "compare",
+    "detect",
+    "detect_interval",
+    "kernel_matrices",
+    "kernels",
+    "locate",
     "read",
+    "segment",
     "simulate",
 ]

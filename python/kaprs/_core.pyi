@@ -9,6 +9,9 @@ _Integers = NDArray[np.int64]
 
 __version__: str
 
+def backends() -> list[str]:
+    """The vector back ends that this CPU has, the fastest first."""
+
 def require_memory(n_bytes: float, purpose: str) -> None:
     """Raise MemoryError, naming the purpose, unless this much can be allocated."""
 
@@ -98,6 +101,88 @@ class Graphs:
 
     def pooled(self, runtime: Runtime) -> tuple[_Integers, _Integers, _Floats, _Floats]:
         """Every edge that ever occurs, sorted, with the sum of its weights and of their squares."""
+
+@final
+class Points:
+    """One vector for each snapshot."""
+
+    @staticmethod
+    def from_graphs(graphs: Graphs) -> Points: ...
+    @staticmethod
+    def from_strengths(graphs: Graphs, runtime: Runtime) -> Points: ...
+    @staticmethod
+    def from_vectors(vectors: _Floats) -> Points: ...
+
+@final
+class Source:
+    """A kernel on a whole sequence."""
+
+    @staticmethod
+    def radial(
+        points: Points, profile: str, runtime: Runtime, bandwidth: float | None = None
+    ) -> Source:
+        """The profile is "gaussian", "laplacian", or "cosine" for unit vectors."""
+
+    @staticmethod
+    def matrix(array: _Floats, runtime: Runtime) -> Source: ...
+    @staticmethod
+    def features(values: _Floats, offset: _Floats, whiten: bool) -> Source: ...
+
+@final
+class Problem:
+    """Kernels on one sequence, with the distances that the memory budget can keep."""
+
+    def __new__(cls, sources: Sequence[Source], runtime: Runtime) -> Problem: ...
+    def matrix(self, kernel: int, runtime: Runtime) -> _Floats: ...
+    def decompose(self, start: int, stop: int, band: int, runtime: Runtime) -> Parts: ...
+
+@final
+class Parts:
+    """The parts of each kernel on a stretch. Snapshots run along the last axis."""
+
+    def varying(self) -> list[int]:
+        """The kernels that are not constant."""
+
+    def linear(self) -> _Floats: ...
+    def quadratic(self) -> _Floats: ...
+    def linear_gram(self) -> _Floats: ...
+    def quadratic_gram(self) -> _Floats: ...
+    def features(self, kernel: int) -> _Floats | None: ...
+    def matrix(self, kernel: int, runtime: Runtime) -> _Floats: ...
+    def multiply(self, kernel: int, vectors: _Floats, runtime: Runtime) -> _Floats: ...
+    def cube_sum(self, kernel: int, runtime: Runtime) -> float: ...
+    def diagonals(self, kernel: int, lags: int, runtime: Runtime) -> _Floats: ...
+
+@final
+class Scan:
+    """The whitened parts of a stretch, with the splits or the lengths of intervals to scan.
+
+    `draws` holds the key, the length of the blocks, the most permutations, and the number of
+    exceedances to stop at.
+    """
+
+    def __new__(cls, parts: Parts, first: int, last: int) -> Scan: ...
+    def contributors(self) -> tuple[list[int], list[int]]:
+        """The kernels that add a direction to L, and those that add one to Q."""
+
+    def observed(self) -> tuple[_Floats, int]:
+        """S at each split, and the position of its first maximum."""
+
+    def terms(self) -> _Floats:
+        """The squares that add up to S: one of Q for each kernel, and then one of L for each."""
+
+    def permute(
+        self, draws: tuple[int, int, int, int | None], runtime: Runtime
+    ) -> tuple[_Floats, int]:
+        """The permuted maxima, and how many of them reach the observed one."""
+
+    def plausible_splits(
+        self, key: int, permutations: int, exceedances: int, runtime: Runtime
+    ) -> _Integers: ...
+    def intervals(
+        self, margin: int, draws: tuple[int, int, int, int | None], runtime: Runtime
+    ) -> tuple[float, int, int, _Floats, int]:
+        """The largest S with its start and stop, and then as `permute`."""
 
 def graphlet_counts(
     graphs: Graphs, sizes: _Integers | None, threshold: float, size: int, runtime: Runtime

@@ -34,3 +34,8 @@ pub fn matrix<T: Element>(
 pub fn integers(py: Python<'_>, values: impl Iterator<Item = usize>) -> Vector<'_, i64> {
     PyArray1::from_iter(py, values.map(|value| value as i64))
 }
+
+/// A matrix from rows of one length.
+pub fn rows<'py>(py: Python<'py>, rows: &[Vec<f64>]) -> PyResult<Matrix<'py>> {
+    matrix(py, rows.concat(), rows.len(), rows.first().map_or(0, Vec::len))
+}

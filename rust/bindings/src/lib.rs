@@ -3,7 +3,9 @@
 mod arrays;
 mod graphlets;
 mod graphs;
+mod kernels;
 mod runtime;
+mod scan;
 mod simulate;
 
 use pyo3::prelude::*;
@@ -15,6 +17,11 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(runtime::backends, module)?)?;
     module.add_function(wrap_pyfunction!(runtime::require_memory, module)?)?;
     module.add_class::<graphs::Graphs>()?;
+    module.add_class::<kernels::Points>()?;
+    module.add_class::<kernels::Source>()?;
+    module.add_class::<kernels::Problem>()?;
+    module.add_class::<kernels::Parts>()?;
+    module.add_class::<scan::Scan>()?;
     module.add_class::<simulate::ErgmSampler>()?;
     graphlets::register(module)?;
     Ok(())

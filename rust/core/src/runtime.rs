@@ -54,7 +54,7 @@ impl Runtime {
     pub fn new(threads: Option<usize>, monitor: Monitor) -> Self {
         Self {
             backend: Backend::best(),
-            memory_budget: 512 << 20,
+            memory_budget: 1 << 30,
             threads: threads.unwrap_or_else(pool::cores).clamp(1, MOST_THREADS),
             control: Arc::new(Control {
                 monitor,
@@ -104,6 +104,11 @@ impl Runtime {
     /// Fails once the call is interrupted. A task calls this at least every few milliseconds.
     pub fn check(&self) -> Result<()> {
         self.report(None)
+    }
+
+    /// Like [`Self::check`], for a task so long that it reports the fraction done itself.
+    pub fn advance(&self, done: f64) -> Result<()> {
+        self.report(Some(done))
     }
 
     fn report(&self, done: Option<f64>) -> Result<()> {

@@ -1,8 +1,9 @@
 //! AVX2: 16 narrow lanes.
 
 use std::arch::x86_64::*;
+use std::mem::transmute;
 
-use super::Simd;
+use super::{Eight, Simd, Words};
 
 /// Proof that the CPU has AVX2, FMA, BMI and POPCNT.
 #[derive(Clone, Copy, Debug)]
@@ -66,6 +67,82 @@ impl Simd for Avx2 {
             let chosen = _mm256_and_si256(_mm256_cmpgt_epi16(row_rank, column_rank), value);
             *row = _mm256_add_epi16(*row, chosen);
             *column = _mm256_sub_epi16(*column, chosen);
+        }
+    }
+
+    /// Left to itself, the compiler splits some of these into single lanes.
+    #[inline(always)]
+    fn add_product(self, total: Eight, a: Eight, b: Eight) -> Eight {
+        // SAFETY: `self` proves the feature, and any eight doubles are two registers.
+        unsafe {
+            let [total, a, b] = transmute::<[Eight; 3], [[__m256d; 2]; 3]>([total, a, b]);
+            let halves =
+                [_mm256_fmadd_pd(a[0], b[0], total[0]), _mm256_fmadd_pd(a[1], b[1], total[1])];
+            transmute::<[__m256d; 2], Eight>(halves)
+        }
+    }
+
+    /// Loads two columns of four rows at a time, and transposes them.
+    #[inline(always)]
+    fn add_rows(self, sums: &mut [Eight], table: &[f64], rows: &[usize; 8]) {
+        let width = sums.len();
+        for half in [0, 4] {
+            let row = |lane: usize| table[rows[half + lane] * width..][..width].as_ptr();
+            let [a, b, c, d] = [row(0), row(1), row(2), row(3)];
+            for (pair, [first, second]) in sums.as_chunks_mut().0.iter_mut().enumerate() {
+                // SAFETY: `self` proves the feature. Both columns are within the checked rows, and
+                // each sum has four lanes from `half` on.
+                unsafe {
+                    let even = _mm256_loadu2_m128d(c.add(2 * pair), a.add(2 * pair));
+                    let odd = _mm256_loadu2_m128d(d.add(2 * pair), b.add(2 * pair));
+                    let (first, second) = (first[half..].as_mut_ptr(), second[half..].as_mut_ptr());
+                    _mm256_storeu_pd(
+                        first,
+                        _mm256_add_pd(_mm256_loadu_pd(first), _mm256_unpacklo_pd(even, odd)),
+                    );
+                    _mm256_storeu_pd(
+                        second,
+                        _mm256_add_pd(_mm256_loadu_pd(second), _mm256_unpackhi_pd(even, odd)),
+                    );
+                }
+            }
+        }
+    }
+
+    /// Looks up the ones of each half byte, and sums across bytes only at the end.
+    #[inline(always)]
+    fn count_differences(
+        self,
+        rows: &[Words],
+        row: usize,
+        columns: &[Words],
+        part: usize,
+    ) -> [u16; 16] {
+        // SAFETY: `self` proves the feature, and each load reads four words of a checked slice.
+        unsafe {
+            let ones = _mm_setr_epi8(0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4);
+            let (ones, half) = (_mm256_broadcastsi128_si256(ones), _mm256_set1_epi8(15));
+            let mut sums = [_mm256_setzero_si256(); 4];
+            for (own, others) in rows.iter().zip(columns) {
+                let (own, others) =
+                    (_mm256_set1_epi64x(own[row] as i64), &others[16 * part..][..16]);
+                for at in 0..4 {
+                    let bits =
+                        _mm256_xor_si256(own, _mm256_loadu_si256(others[4 * at..].as_ptr().cast()));
+                    let low = _mm256_shuffle_epi8(ones, _mm256_and_si256(bits, half));
+                    let high = _mm256_and_si256(_mm256_srli_epi16::<4>(bits), half);
+                    let both = _mm256_add_epi8(low, _mm256_shuffle_epi8(ones, high));
+                    sums[at] = _mm256_add_epi8(sums[at], both);
+                }
+            }
+            for at in 0..4 {
+                sums[at] = _mm256_sad_epu8(sums[at], _mm256_setzero_si256());
+            }
+            let halves =
+                [_mm256_packus_epi32(sums[0], sums[1]), _mm256_packus_epi32(sums[2], sums[3])];
+            let packed = _mm256_packus_epi32(halves[0], halves[1]);
+            let order = _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7);
+            transmute::<__m256i, [u16; 16]>(_mm256_permutevar8x32_epi32(packed, order))
         }
     }
 }

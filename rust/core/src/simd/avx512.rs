@@ -2,20 +2,20 @@
 
 use std::arch::x86_64::*;
 
+use super::avx2::Avx2;
 use super::{Eight, Simd};
 
 /// Proof that the CPU has AVX-512 F, BW, DQ and VL, and all that the AVX2 back end needs.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Avx512(());
+pub(crate) struct Avx512(Avx2);
 
 impl Avx512 {
     pub(super) fn detect() -> Option<Self> {
-        let present = super::avx2::Avx2::detect().is_some()
-            && is_x86_feature_detected!("avx512f")
+        let present = is_x86_feature_detected!("avx512f")
             && is_x86_feature_detected!("avx512bw")
             && is_x86_feature_detected!("avx512dq")
             && is_x86_feature_detected!("avx512vl");
-        present.then_some(Self(()))
+        Avx2::detect().filter(|_| present).map(Self)
     }
 
     #[inline(always)]
@@ -70,11 +70,12 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
-    unsafe fn gather(self, table: &[f64], indices: &[u32; 8]) -> Eight {
-        // SAFETY: `self` proves the feature, and the caller keeps the indices within the table.
-        unsafe {
-            let indices = _mm256_loadu_si256(indices.as_ptr().cast());
-            std::mem::transmute::<__m512d, Eight>(_mm512_i32gather_pd::<8>(indices, table.as_ptr()))
-        }
+    fn add_product(self, total: Eight, a: Eight, b: Eight) -> Eight {
+        self.0.add_product(total, a, b)
+    }
+
+    #[inline(always)]
+    fn add_rows(self, sums: &mut [Eight], table: &[f64], rows: &[usize; 8]) {
+        self.0.add_rows(sums, table, rows);
     }
 }

@@ -15,6 +15,12 @@ pub(crate) mod portable;
 /// Eight doubles: one AVX-512 register, two of AVX2 or four of NEON.
 pub(crate) type Eight = [f64; 8];
 
+/// The same word of 64 rows of bits.
+pub(crate) type Words = Aligned<[u64; 64]>;
+
+/// Words whose counts of ones, byte by byte, add up within a byte.
+pub(crate) const MOST_WORDS: usize = 31;
+
 /// An instruction set. Holding a value proves that the CPU has it.
 pub(crate) trait Simd: Copy {
     /// A register of 16-bit lanes.
@@ -46,15 +52,61 @@ pub(crate) trait Simd: Copy {
         a.mul_add(b, c)
     }
 
-    /// `table[index]` for each index.
-    ///
-    /// # Safety
-    /// Every index must be within the table, and below 2³¹.
+    /// `total + a × b` in each lane.
     #[inline(always)]
-    unsafe fn gather(self, table: &[f64], indices: &[u32; 8]) -> Eight {
-        // SAFETY: the caller keeps the indices within the table.
-        std::array::from_fn(|lane| unsafe { *table.get_unchecked(indices[lane] as usize) })
+    fn add_product(self, mut total: Eight, a: Eight, b: Eight) -> Eight {
+        for lane in 0..8 {
+            total[lane] = self.multiply_add(a[lane], b[lane], total[lane]);
+        }
+        total
     }
+
+    /// `total + a²` in each lane.
+    #[inline(always)]
+    fn add_square(self, total: Eight, a: Eight) -> Eight {
+        self.add_product(total, a, a)
+    }
+
+    /// Adds a row of a table to each lane of `sums`, whose length is the table's width and a
+    /// multiple of 4.
+    #[inline(always)]
+    fn add_rows(self, sums: &mut [Eight], table: &[f64], rows: &[usize; 8]) {
+        let width = sums.len();
+        for lane in 0..8 {
+            for (sum, value) in sums.iter_mut().zip(&table[rows[lane] * width..][..width]) {
+                sum[lane] += value;
+            }
+        }
+    }
+
+    /// The bits that differ between one row of a strip and the `part`-th 16 rows of another, over
+    /// at most [`MOST_WORDS`] words.
+    #[inline(always)]
+    fn count_differences(
+        self,
+        rows: &[Words],
+        row: usize,
+        columns: &[Words],
+        part: usize,
+    ) -> [u16; 16] {
+        let mut counts = [0; 16];
+        for (own, others) in rows.iter().zip(columns) {
+            let others = &others[16 * part..][..16];
+            for lane in 0..16 {
+                counts[lane] += u64::from((own[row] ^ others[lane]).count_ones());
+            }
+        }
+        counts.map(|count| count as u16)
+    }
+}
+
+/// The larger value of each lane.
+#[inline(always)]
+pub(crate) fn larger(mut a: Eight, b: Eight) -> Eight {
+    for lane in 0..8 {
+        a[lane] = if b[lane] > a[lane] { b[lane] } else { a[lane] };
+    }
+    a
 }
 
 /// A back end that this CPU can run.

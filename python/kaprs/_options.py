@@ -1,0 +1,163 @@
+"""The options that the procedures share, each checked in one place."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import lru_cache
+from typing import Any, Literal
+
+import numpy as np
+
+from kaprs import _core
+from kaprs._input.wording import quoted
+from kaprs._progress import Bar, is_watched
+
+Method = Literal["permutation", "fast", "joint"]
+Window = tuple[float, float]
+Dependence = Literal["auto"] | int | None
+Progress = Literal["auto"] | bool | Callable[[str, float], object]
+
+METHODS = ("permutation", "fast", "joint")
+MOST_PERMUTATIONS = 10**9
+# Seeds from this up to twice this stand for a key, and survive a trip through JSON.
+_KEYS = 2**52
+
+
+def whole_number(name: str, value: Any, low: int, high: float = math.inf) -> int:
+    """An integer from `low` to `high`."""
+    if isinstance(value, bool) or not isinstance(value, int | np.integer):
+        raise TypeError(f"`{name}` must be an integer, not {quoted(value)}")
+    if not low <= value <= high:
+        bound = f"at least {low}" if value < low else f"at most {high:,}"
+        raise ValueError(f"`{name}` must be {bound}, not {quoted(value)}")
+    return int(value)
+
+
+def real_number(name: str, value: Any, low: float, high: float = math.inf) -> float:
+    """A number strictly between `low` and `high`."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"`{name}` must be a number, not {quoted(value)}")
+    number: Any = value
+    if not low < number < min(high, 1e308):
+        bound = f"between {low} and {high}" if high < math.inf else f"finite and above {low}"
+        raise ValueError(f"`{name}` must be {bound}, not {quoted(value)}")
+    return float(number)
+
+
+def one_of(name: str, value: Any, choices: tuple[str, ...]) -> str:
+    """One of a few words."""
+    if not isinstance(value, str) or value not in choices:
+        allowed = ", ".join(f'"{choice}"' for choice in choices)
+        raise ValueError(f"`{name}` must be one of {allowed}, not {quoted(value)}")
+    return str(value)
+
+
+def seed_of(rng: Any) -> int:
+    """An integer that gives the same permutations as `rng`: itself, if it is one."""
+    if rng is None:
+        return _KEYS + int.from_bytes(os.urandom(8), "little") % _KEYS
+    if isinstance(rng, int | np.integer):
+        return whole_number("rng", rng, 0)
+    try:
+        return _KEYS + int(np.random.default_rng(rng).integers(_KEYS))
+    except (TypeError, ValueError) as error:
+        kind = TypeError if isinstance(error, TypeError) else ValueError
+        raise kind(f"`rng` must be a seed or a NumPy generator, not {quoted(rng)}") from None
+
+
+@lru_cache(maxsize=64)
+def key_of(seed: int) -> int:
+    """The key of the permutations for a seed."""
+    if _KEYS <= seed < 2 * _KEYS:
+        return seed - _KEYS
+    return int(np.random.default_rng(seed).integers(_KEYS))
+
+
+def window_of(window: Any) -> Window:
+    """Two ends, each a fraction or an integer position."""
+    if isinstance(window, np.ndarray):
+        window = window.tolist()
+    if not isinstance(window, tuple | list) or len(window) != 2:
+        raise TypeError(f"`window` must be a pair such as (0.05, 0.95), not {quoted(window)}")
+    first, last = map(_window_end, window)
+    if type(first) is type(last) and first > last:
+        raise ValueError(f"the window {(first, last)} is empty: it ends before it starts")
+    return first, last
+
+
+def _window_end(end: Any) -> float:
+    if isinstance(end, int | np.integer):
+        return whole_number("window", end, 0)
+    if not isinstance(end, float | numbers.Real):
+        raise TypeError(f"`window` must hold fractions or integer positions, not {quoted(end)}")
+    # The shortest decimal, since 0.05 in single precision is a little over 0.05.
+    fraction = float(str(end)) if isinstance(end, np.floating) else float(end)
+    if not 0 <= fraction <= 1:
+        raise ValueError(f"`window` must hold fractions from 0 to 1 or integers, not {fraction}")
+    return fraction
+
+
+def window_ends(window: Window, n: int) -> tuple[int, int]:
+    """The first and last split of a window among `n` snapshots. It may be empty."""
+    first, last = window
+    # Rounding first keeps a product such as 0.07 × 100 from passing the integer that it is.
+    if not isinstance(first, int):
+        first = math.ceil(round(first * n, 8))
+    if not isinstance(last, int):
+        last = math.floor(round(last * n, 8))
+    return max(first, 2), min(last, n - 2)
+
+
+def checked_ends(window: Window, n: int) -> tuple[int, int]:
+    """The first and last split of a window that must hold one."""
+    first, last = window_ends(window, n)
+    if first > last:
+        hint = ". Integers are positions; write 1.0 for the end" if window[1] == 1 else ""
+        raise ValueError(
+            f"the window {window} is empty: with {n} snapshots it must reach a position "
+            f"from 2 to {n - 2}{hint}"
+        )
+    return first, last
+
+
+def dependence_of(dependence: Any) -> Dependence:
+    """None, "auto", or a number of lags."""
+    if isinstance(dependence, str):
+        if dependence != "auto":
+            raise ValueError(
+                f'`dependence` must be None, "auto" or a number of lags, not {quoted(dependence)}'
+            )
+        return "auto"
+    return None if dependence is None else whole_number("dependence", dependence, 0)
+
+
+@contextmanager
+def running(
+    n_threads: int | None = None, memory_budget: float | None = None, progress: Progress = "auto"
+) -> Iterator[_core.Runtime]:
+    """The settings that never change a result, for the length of a call."""
+    if n_threads is not None:
+        n_threads = min(whole_number("n_threads", n_threads, 1), 2**16)
+    budget = None
+    if memory_budget is not None:
+        budget = int(min(real_number("memory_budget", memory_budget, 0), 2**62))
+    bar = None
+    if isinstance(progress, bool | np.bool_):
+        bar = Bar(at_once=True) if progress else None
+    elif isinstance(progress, str) and progress == "auto":
+        bar = Bar(at_once=False) if is_watched() else None
+    elif not callable(progress):
+        kind = ValueError if isinstance(progress, str) else TypeError
+        raise kind(f'`progress` must be "auto", a bool or a callback, not {quoted(progress)}')
+    callback = progress if callable(progress) else bar
+    try:
+        yield _core.Runtime(n_threads, budget, callback, os.environ.get("KAPRS_BACKEND") or None)
+        if callable(progress):
+            progress("done", 1.0)
+    finally:
+        if bar is not None:
+            bar.close()

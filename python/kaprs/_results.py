@@ -1,0 +1,279 @@
+"""What the procedures return."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from kaprs._input.wording import counted, shown_time
+from kaprs._options import real_number
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+
+# The version of `to_dict` and of pickles.
+FORMAT_VERSION = 1
+# A repr calls the evidence weak above this p-value.
+_WEAK = 0.05
+
+
+def json_ready(value: Any) -> Any:
+    """Plain lists, dicts, strings and finite numbers. Dates become ISO 8601 text."""
+    if isinstance(value, np.ndarray) and value.dtype.kind in "biu":
+        return value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): json_ready(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray) and value.dtype.kind == "f" and np.isfinite(value).all():
+        return value.tolist()
+    if isinstance(value, list | tuple | np.ndarray):
+        return [json_ready(item) for item in value]
+    if isinstance(value, np.datetime64 | np.timedelta64):
+        return str(value)
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, Result):
+        return value.to_dict()
+    if dataclasses.is_dataclass(value):
+        return {"kind": type(value).__name__, **_json_fields(value)}
+    if callable(value):
+        return getattr(value, "__qualname__", type(value).__name__)
+    return value.isoformat() if hasattr(value, "isoformat") else str(value)
+
+
+def _json_fields(instance: Any) -> dict[str, Any]:
+    names = (field.name for field in dataclasses.fields(instance))
+    return {name: json_ready(getattr(instance, name)) for name in names if name[0] != "_"}
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Result:
+    """What all results share.
+
+    Attributes
+    ----------
+    n_snapshots
+        The length of the sequence.
+    options
+        The keywords that reproduce the result from the same data. `rng` is the seed.
+    snapshot_times
+        Each snapshot's label, or None if they have none.
+    """
+
+    n_snapshots: int
+    options: dict[str, Any]
+    snapshot_times: NDArray[Any] | None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields as strict JSON would hold them, with the kind of result and a version."""
+        return {"version": FORMAT_VERSION, "kind": type(self).__name__, **_json_fields(self)}
+
+    def plot(self, **keywords: Any) -> Any:
+        """Draw the result with matplotlib, on `ax` if that is given."""
+        from kaprs._plot import plot_result
+
+        return plot_result(self, **keywords)
+
+    def _repr_html_(self) -> str:
+        from kaprs._report import result_html
+
+        return result_html(self)
+
+    def _at(self, position: int) -> str:
+        """A position, with its label if it has one."""
+        if self.snapshot_times is None:
+            return str(position)
+        return f"{position} ({shown_time(self.snapshot_times[position])})"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Result) and self.to_dict() == other.to_dict()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_version": FORMAT_VERSION}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        fields = dict(state)
+        if fields.pop("_version", None) != FORMAT_VERSION:
+            raise ValueError("this result was pickled by a newer version of kaprs")
+        vars(self).update(fields)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class _KernelResult(Result):
+    #: The names of the kernels.
+    kernels: tuple[str, ...]
+    #: The number of edges in each snapshot, or None if the snapshots are not graphs.
+    activity: Integers | None
+    #: With `dependence`, the lags that were left out and the length of the permuted blocks.
+    lags: int | None = None
+    block_length: int | None = None
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class _Test(_KernelResult):
+    statistic: float
+    pvalue: float
+    #: The statistic under each permutation, to about three digits. None for analytic methods.
+    null_distribution: Floats | None
+
+    def critical_value(self, alpha: float = 0.05) -> float | None:
+        """What the statistic must pass for a p-value of at most `alpha`.
+
+        None where the permutations cannot tell: there were none, too few, or they stopped early.
+        """
+        alpha, null = real_number("alpha", alpha, 0, 1), self.null_distribution
+        if null is None or len(null) < self.options["n_permutations"]:
+            return None
+        allowed = rejection_count(alpha, len(null))
+        return float(np.sort(null)[-allowed]) if allowed else None
+
+    def _evidence(self) -> str:
+        null = self.null_distribution
+        how = self.options["method"] if null is None else counted(len(null), "permutation")
+        if self.lags is not None:
+            how += f", allowing for {counted(self.lags, 'dependent lag')}"
+        return f"p = {self.pvalue:.3g}, S = {self.statistic:.6g}, {how}"
+
+
+def rejection_count(alpha: float, n_permutations: int) -> int:
+    """The fewest exceedances that bring a permutation p-value above `alpha`."""
+    return min(math.floor(round(alpha * (n_permutations + 1), 8)), n_permutations)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Detection(_Test):
+    """Whether a sequence changed, and where.
+
+    Attributes
+    ----------
+    statistic, pvalue
+        The maximum of the scan, and the p-value of the hypothesis that nothing changed.
+    change_point, time
+        The position and label of the first snapshot after the likeliest change.
+    splits, scan
+        The splits t that were scanned, and S(t) at each.
+    components
+        The terms that add up to `scan`. Two kernels give those of the paper's Theorem 1: "W_diff",
+        "W_sum", "D_diff" and "D_sum". Any other number gives "W[name]" and "D[name]" for each.
+    component_pvalues
+        For the analytic methods, the p-value of each of their scans before they are combined.
+    """
+
+    change_point: int
+    time: Any
+    splits: Integers
+    scan: Floats
+    components: dict[str, Floats]
+    component_pvalues: dict[str, float] | None
+
+    def __repr__(self) -> str:
+        where = f"snapshot {self._at(self.change_point)}"
+        if self.pvalue <= _WEAK:
+            return f"Detection: a change at {where}; {self._evidence()}"
+        return (
+            f"Detection: weak evidence, so no clear change; {self._evidence()}. "
+            f"The best candidate is {where}"
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Interval(_Test):
+    """The stretch `start:stop` that differs most from the rest, and the evidence that it does."""
+
+    start: int
+    stop: int
+
+    def __repr__(self) -> str:
+        where = f"snapshots {self._at(self.start)} to {self._at(self.stop - 1)}"
+        if self.pvalue <= _WEAK:
+            return f"Interval: {where} differ from the rest; {self._evidence()}"
+        return (
+            f"Interval: weak evidence, so no stretch stands out; {self._evidence()}. "
+            f"The best candidate is {where}"
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Comparison(_Test):
+    """Whether two groups of snapshots differ. The first has `n_before` of the `n_snapshots`."""
+
+    n_before: int
+    component_pvalues: dict[str, float] | None
+
+    def __repr__(self) -> str:
+        verdict = "the groups differ" if self.pvalue <= _WEAK else "weak evidence of a difference"
+        sizes = f"{self.n_before} against {counted(self.n_snapshots - self.n_before, 'snapshot')}"
+        return f"Comparison: {verdict} ({sizes}); {self._evidence()}"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Segmentation(_KernelResult):
+    """Every change that was found.
+
+    Attributes
+    ----------
+    change_points, times
+        The position and label of the first snapshot after each change, in order.
+    pvalues, statistics
+        Those of the test that found each change, on the stretch that it split.
+    segments
+        The half-open (start, stop) of each stretch between the changes.
+    """
+
+    change_points: list[int]
+    times: list[Any]
+    pvalues: list[float]
+    statistics: list[float]
+    segments: list[tuple[int, int]]
+
+    def __repr__(self) -> str:
+        found = counted(len(self.change_points), "change") if self.change_points else "no change"
+        among = f"among {counted(self.n_snapshots, 'snapshot')} at level {self.options['alpha']:g}"
+        changes = zip(self.change_points, self.pvalues, strict=True)
+        lines = [f"snapshot {self._at(point)}, p = {pvalue:.3g}" for point, pvalue in changes]
+        return "\n  ".join([f"Segmentation: {found} found {among}", *lines])
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Location(_KernelResult):
+    """A confidence set for the change point.
+
+    Attributes
+    ----------
+    change_point, time
+        The best estimate, as in `Detection`.
+    candidates
+        Every split that is not rejected at `confidence_level`, in order. It may have gaps.
+    low, high
+        The first and last of them, both included.
+    splits, scan
+        The splits that were tried, and S(t) at each.
+    """
+
+    change_point: int
+    time: Any
+    candidates: Integers
+    low: int
+    high: int
+    confidence_level: float
+    splits: Integers
+    scan: Floats
+
+    def __repr__(self) -> str:
+        text = (
+            f"Location: snapshot {self._at(self.change_point)}; the "
+            f"{100 * self.confidence_level:g}% confidence set holds "
+            f"{counted(len(self.candidates), 'split')} from {self._at(self.low)} to "
+            f"{self._at(self.high)}"
+        )
+        vague = 2 * len(self.candidates) > len(self.splits) > 1
+        return text + ". That is most of those tried, so the evidence for it is weak" * vague

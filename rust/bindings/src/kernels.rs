@@ -1,0 +1,208 @@
+//! Points, the kernels made from them, and their parts on a stretch.
+
+use std::sync::Arc;
+
+use kaprs_core::kernel::{self, Profile};
+use kaprs_core::sparse::SparseVector;
+use kaprs_core::{decomposition, distances};
+use numpy::prelude::*;
+use numpy::{PyArray2, PyReadonlyArray1, PyReadonlyArray2};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+use crate::arrays::{Matrix, matrix, rows, slice};
+use crate::graphs::Graphs;
+use crate::runtime::{Runtime, python_error};
+
+enum Held {
+    Graphs(Py<Graphs>),
+    Vectors(Py<PyArray2<f64>>),
+    Sparse(Vec<Arc<SparseVector>>),
+}
+
+/// One vector for each snapshot.
+#[pyclass(frozen, module = "kaprs._core")]
+pub struct Points(Held);
+
+impl Points {
+    pub fn sparse(vectors: Vec<Arc<SparseVector>>) -> Self {
+        Self(Held::Sparse(vectors))
+    }
+}
+
+#[pymethods]
+impl Points {
+    #[staticmethod]
+    fn from_graphs(graphs: Py<Graphs>) -> Self {
+        Self(Held::Graphs(graphs))
+    }
+
+    #[staticmethod]
+    fn from_strengths(py: Python<'_>, graphs: &Graphs, runtime: &Runtime) -> PyResult<Self> {
+        runtime.run(py, |runtime| graphs.0.strengths(runtime)).map(Self::sparse)
+    }
+
+    #[staticmethod]
+    fn from_vectors(vectors: Py<PyArray2<f64>>) -> Self {
+        Self(Held::Vectors(vectors))
+    }
+}
+
+/// A kernel on a whole sequence.
+#[pyclass(frozen, module = "kaprs._core")]
+pub struct Source(kernel::Source);
+
+#[pymethods]
+impl Source {
+    #[staticmethod]
+    #[pyo3(signature = (points, profile, runtime, bandwidth=None))]
+    fn radial(
+        py: Python<'_>,
+        points: &Points,
+        profile: &str,
+        runtime: &Runtime,
+        bandwidth: Option<f64>,
+    ) -> PyResult<Self> {
+        let profile = match profile {
+            "gaussian" => Profile::Gaussian(bandwidth),
+            "laplacian" => Profile::Laplacian(bandwidth),
+            "cosine" => Profile::Cosine,
+            _ => return Err(PyValueError::new_err(format!("there is no profile {profile:?}"))),
+        };
+        let array;
+        let points = match &points.0 {
+            Held::Graphs(graphs) => distances::Points::Graphs(&graphs.get().0),
+            Held::Sparse(vectors) => distances::Points::Sparse(vectors),
+            Held::Vectors(vectors) => {
+                array = vectors.bind(py).try_readonly()?;
+                distances::Points::Dense { values: slice(&array)?, len: array.shape()[0] }
+            }
+        };
+        runtime.run(py, |runtime| kernel::Source::radial(points, profile, runtime)).map(Self)
+    }
+
+    #[staticmethod]
+    fn matrix(array: PyReadonlyArray2<'_, f64>, runtime: &Runtime) -> PyResult<Self> {
+        let (values, len) = (slice(&array)?, array.shape()[0]);
+        runtime.run(array.py(), |runtime| kernel::Source::matrix(values, len, runtime)).map(Self)
+    }
+
+    #[staticmethod]
+    fn features(
+        values: PyReadonlyArray2<'_, f64>,
+        offset: PyReadonlyArray1<'_, f64>,
+        whiten: bool,
+    ) -> PyResult<Self> {
+        let source =
+            kernel::Source::features(slice(&values)?, values.shape()[0], slice(&offset)?, whiten);
+        source.map(Self).map_err(python_error)
+    }
+}
+
+/// Kernels on one sequence, with the distances that the memory budget can keep.
+#[pyclass(frozen, module = "kaprs._core")]
+pub struct Problem(decomposition::Problem);
+
+#[pymethods]
+impl Problem {
+    #[new]
+    fn new(py: Python<'_>, sources: Vec<Py<Source>>, runtime: &Runtime) -> PyResult<Self> {
+        let sources = sources.iter().map(|source| source.get().0.clone()).collect();
+        runtime.run(py, |runtime| decomposition::Problem::new(sources, runtime)).map(Self)
+    }
+
+    fn matrix<'py>(
+        &self,
+        py: Python<'py>,
+        kernel: usize,
+        runtime: &Runtime,
+    ) -> PyResult<Matrix<'py>> {
+        let values = runtime.run(py, |runtime| self.0.matrix(kernel, runtime))?;
+        matrix(py, values, self.0.snapshots(), self.0.snapshots())
+    }
+
+    fn decompose(
+        &self,
+        py: Python<'_>,
+        start: usize,
+        stop: usize,
+        band: usize,
+        runtime: &Runtime,
+    ) -> PyResult<Parts> {
+        let parts = runtime.run(py, |runtime| self.0.decompose(start..stop, band, runtime))?;
+        Ok(Parts(Arc::new(parts)))
+    }
+}
+
+/// The linear and degenerate parts of each kernel on a stretch.
+#[pyclass(frozen, module = "kaprs._core")]
+pub struct Parts(pub Arc<decomposition::Decomposition>);
+
+impl Parts {
+    fn by_snapshot<'py>(&self, py: Python<'py>, values: Vec<f64>) -> PyResult<Matrix<'py>> {
+        let count = values.len() / self.0.snapshots();
+        matrix(py, values, count, self.0.snapshots())
+    }
+}
+
+#[pymethods]
+impl Parts {
+    fn varying(&self) -> Vec<usize> {
+        let varies = |&at: &usize| self.0.linear_gram[at][at] + self.0.quadratic_gram[at][at] > 0.0;
+        (0..self.0.linear.len()).filter(varies).collect()
+    }
+
+    fn linear<'py>(&self, py: Python<'py>) -> PyResult<Matrix<'py>> {
+        rows(py, &self.0.linear)
+    }
+
+    fn quadratic<'py>(&self, py: Python<'py>) -> PyResult<Matrix<'py>> {
+        rows(py, &self.0.quadratic)
+    }
+
+    fn linear_gram<'py>(&self, py: Python<'py>) -> PyResult<Matrix<'py>> {
+        rows(py, &self.0.linear_gram)
+    }
+
+    fn quadratic_gram<'py>(&self, py: Python<'py>) -> PyResult<Matrix<'py>> {
+        rows(py, &self.0.quadratic_gram)
+    }
+
+    fn features<'py>(&self, py: Python<'py>, kernel: usize) -> PyResult<Option<Matrix<'py>>> {
+        let features = self.0.features(kernel).map_err(python_error)?;
+        features.map(|values| self.by_snapshot(py, values)).transpose()
+    }
+
+    fn matrix<'py>(
+        &self,
+        py: Python<'py>,
+        kernel: usize,
+        runtime: &Runtime,
+    ) -> PyResult<Matrix<'py>> {
+        self.by_snapshot(py, runtime.run(py, |runtime| self.0.matrix(kernel, runtime))?)
+    }
+
+    fn multiply<'py>(
+        &self,
+        kernel: usize,
+        vectors: PyReadonlyArray2<'py, f64>,
+        runtime: &Runtime,
+    ) -> PyResult<Matrix<'py>> {
+        let (py, values) = (vectors.py(), slice(&vectors)?);
+        self.by_snapshot(py, runtime.run(py, |runtime| self.0.multiply(kernel, values, runtime))?)
+    }
+
+    fn cube_sum(&self, py: Python<'_>, kernel: usize, runtime: &Runtime) -> PyResult<f64> {
+        runtime.run(py, |runtime| self.0.cube_sum(kernel, runtime))
+    }
+
+    fn diagonals<'py>(
+        &self,
+        py: Python<'py>,
+        kernel: usize,
+        lags: usize,
+        runtime: &Runtime,
+    ) -> PyResult<Matrix<'py>> {
+        self.by_snapshot(py, runtime.run(py, |runtime| self.0.diagonals(kernel, lags, runtime))?)
+    }
+}

@@ -1,0 +1,76 @@
+//! The sweep in double precision, for maxima too near the observed one to be settled otherwise.
+
+use super::maxima::Maxima;
+use super::shuffle::Shuffler;
+use crate::scan::Scan;
+use crate::simd::{Eight, dispatch};
+use crate::tiles::{Place, Tile};
+use crate::{Result, Runtime};
+
+/// The bytes for a permutation in flight.
+pub(super) fn bytes_each(scan: &Scan) -> usize {
+    scan.snapshots() * (12 + 8 * scan.full)
+}
+
+/// The maximum of S under each of these permutations.
+pub(super) fn run(
+    scan: &Scan,
+    shuffler: Shuffler,
+    indices: &[usize],
+    runtime: &Runtime,
+) -> Result<Vec<f64>> {
+    let (grid, len) = (scan.parts.grid, scan.snapshots());
+    let mut groups = Vec::new();
+    for chosen in indices.chunks(8) {
+        runtime.check()?;
+        let (mut orders, mut ranks) = (vec![0; 8 * len], vec![[0.0; 8]; len]);
+        for (lane, (order, &index)) in orders.chunks_mut(len).zip(chosen).enumerate() {
+            shuffler.order(index, order);
+            order
+                .iter()
+                .zip(0..)
+                .for_each(|(&at, rank)| ranks[at as usize][lane] = f64::from(rank));
+        }
+        groups.push((orders, ranks, vec![vec![[0.0; 8]; len]; scan.full]));
+    }
+    if scan.full > 0 {
+        let mut sheaf = scan.parts.sheaf();
+        for (index, place) in grid.places().enumerate() {
+            runtime.advance(index as f64 / grid.tile_count() as f64)?;
+            for (direction, tile) in scan.tiles(&place, &mut sheaf, runtime)?.iter().enumerate() {
+                for (_, ranks, steps) in &mut groups {
+                    dispatch!(
+                        runtime.backend,
+                        sweep_tile(tile, &place, ranks, &mut steps[direction])
+                    );
+                }
+            }
+        }
+    }
+    let (mut maxima, mut scratch) = (Vec::new(), Maxima::default());
+    for (orders, _, steps) in &groups {
+        runtime.check()?;
+        let step = |direction: usize, at: usize, lane: usize| steps[direction][at][lane];
+        maxima.extend(scratch.of(scan, orders, step, 1.0, None, runtime));
+    }
+    maxima.truncate(indices.len());
+    Ok(maxima)
+}
+
+#[inline(always)]
+fn sweep_tile(tile: &Tile, place: &Place, ranks: &[Eight], steps: &mut [Eight]) {
+    for (index, row) in place.rows.clone().enumerate() {
+        let (own, mut sum) = (ranks[row], [0.0; 8]);
+        let columns = ranks[place.columns.start..].iter().zip(&mut steps[place.columns.start..]);
+        for (&value, (other, step)) in tile[index][..place.width(index, 0)].iter().zip(columns) {
+            let (other, mut held) = (*other, *step);
+            for lane in 0..8 {
+                let earlier = u64::from(other[lane] < own[lane]).wrapping_neg();
+                sum[lane] += f64::from_bits(value.to_bits() & earlier);
+                held[lane] += f64::from_bits(value.to_bits() & !earlier);
+            }
+            *step = held;
+        }
+        (0..8).for_each(|lane| steps[row][lane] += sum[lane]);
+    }
+}

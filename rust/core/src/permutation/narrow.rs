@@ -1,0 +1,166 @@
+//! The fast sweep: a permutation in each 16-bit lane.
+//!
+//! An order needs, for each snapshot i, the sum of Hᵢⱼ over the j that come before it. Each entry
+//! below the diagonal is read once, for all the lanes, and goes to whichever of i and j is later:
+//!
+//! ```text
+//! for j < i, in each lane where rank[j] < rank[i]:
+//!     step[i] += H[i][j]
+//!     step[j] -= H[i][j]      # step[j] started from the sum of its whole column
+//! ```
+
+use std::ops::Range;
+
+use super::maxima::Maxima;
+use super::quantise::{self, NarrowTile, Quantised};
+use super::shuffle::Shuffler;
+use crate::scan::Scan;
+use crate::simd::{Aligned, Simd, dispatch};
+use crate::tiles::{self, Place, SIDE, window};
+use crate::{Result, Runtime};
+
+/// The permutations that share a row of memory: as many as the widest register holds.
+pub(super) const GROUP: usize = 32;
+/// The rows whose ranks and sums stay in registers.
+pub(super) const ROWS: usize = 4;
+/// Ranks must fit in a lane.
+pub(super) const MOST_SNAPSHOTS: usize = 1 << 16;
+
+type Lanes<T> = Aligned<[T; GROUP]>;
+
+/// The permutations of a group: their orders, ranks, and steps in each direction.
+struct Group {
+    orders: Vec<u32>,
+    ranks: Vec<Lanes<i16>>,
+    steps: Vec<Vec<Lanes<i32>>>,
+}
+
+/// A thread's memory, reused from batch to batch.
+#[derive(Default)]
+pub(super) struct Sweeper {
+    groups: Vec<Group>,
+    tiles: quantise::Scratch,
+    maxima: Maxima,
+}
+
+/// The bytes for a permutation in flight.
+pub(super) fn bytes_each(scan: &Scan) -> usize {
+    scan.snapshots() * (6 + 4 * scan.full)
+}
+
+impl Sweeper {
+    /// The approximate maximum of S under each of these permutations.
+    pub fn run(
+        &mut self,
+        scan: &Scan,
+        quantised: &Quantised,
+        shuffler: Shuffler,
+        indices: Range<usize>,
+        runtime: &Runtime,
+    ) -> Result<Vec<f64>> {
+        let (grid, len) = (scan.parts.grid, scan.snapshots());
+        self.groups.resize_with(indices.len().div_ceil(GROUP), || Group {
+            orders: vec![0; GROUP * len],
+            ranks: tiles::padded(len),
+            steps: vec![tiles::padded(len); scan.full],
+        });
+        for (group, first) in self.groups.iter_mut().zip(indices.clone().step_by(GROUP)) {
+            runtime.check()?;
+            for (lane, order) in group.orders.chunks_mut(len).enumerate() {
+                shuffler.order(first + lane, order);
+                for (rank, &snapshot) in order.iter().enumerate() {
+                    group.ranks[snapshot as usize][lane] = (rank ^ 0x8000) as i16;
+                }
+            }
+            for (steps, offsets) in group.steps.iter_mut().zip(&quantised.offsets) {
+                steps.iter_mut().zip(offsets).for_each(|(step, &offset)| step.fill(offset));
+            }
+        }
+        for strip in 0..grid.strip_count() {
+            for (across, place) in grid.strip(strip).enumerate() {
+                if across % 8 == 7 {
+                    runtime.advance(
+                        (strip * (strip + 1) / 2 + across) as f64 / grid.tile_count() as f64,
+                    )?;
+                }
+                let tiles =
+                    quantised.tiles(scan, (strip, across, &place), &mut self.tiles, runtime)?;
+                for (direction, tile) in tiles.iter().enumerate() {
+                    for group in &mut self.groups {
+                        let (ranks, steps) = (&group.ranks, &mut group.steps[direction]);
+                        dispatch!(runtime.backend, simd => sweep_tile(simd, tile, &place, ranks, steps));
+                    }
+                }
+            }
+        }
+        let mut maxima = Vec::with_capacity(indices.len());
+        for group in &self.groups {
+            runtime.check()?;
+            for (part, orders) in group.orders.chunks(8 * len).enumerate() {
+                let step = |direction: usize, snapshot: usize, lane: usize| {
+                    f64::from(group.steps[direction][snapshot][(8 * part + lane) % GROUP])
+                };
+                let shifts = Some(&quantised.shifts[..]);
+                maxima.extend(self.maxima.of(scan, orders, step, quantised.unit, shifts, runtime));
+            }
+        }
+        maxima.truncate(indices.len());
+        Ok(maxima)
+    }
+}
+
+#[inline(always)]
+fn sweep_tile<S: Simd>(
+    simd: S,
+    tile: &NarrowTile,
+    place: &Place,
+    ranks: &[Lanes<i16>],
+    steps: &mut [Lanes<i32>],
+) {
+    let (row_ranks, column_ranks) =
+        (window(ranks, place.rows.start), window(ranks, place.columns.start));
+    for lane in (0..GROUP).step_by(S::LANES) {
+        let mut columns = [simd.splat(0); SIDE];
+        for column in 0..SIDE {
+            columns[column] = simd.splat(tile.column_starts[column]);
+        }
+        for first in (0..place.rows.len().min(SIDE)).step_by(ROWS) {
+            let values: &[_; ROWS] =
+                tile.values[first..].first_chunk().expect("whole groups of rows");
+            let (mut own, mut sums) = ([simd.splat(0); ROWS], [simd.splat(0); ROWS]);
+            for row in 0..ROWS {
+                own[row] = simd.load(&row_ranks[first + row][lane..]);
+                sums[row] = simd.splat(tile.row_starts[first + row]);
+            }
+            for column in 0..place.width(first + ROWS - 1, 0).min(SIDE) {
+                let (other, mut sum) = (simd.load(&column_ranks[column][lane..]), columns[column]);
+                for row in 0..ROWS {
+                    let value = simd.splat(values[row][column]);
+                    simd.exchange(own[row], other, value, &mut sums[row], &mut sum);
+                }
+                columns[column] = sum;
+            }
+            for row in 0..ROWS {
+                widen(
+                    simd,
+                    sums[row],
+                    tile.step,
+                    &mut steps[place.rows.start + first + row][lane..],
+                );
+            }
+        }
+        for (&sum, steps) in columns.iter().zip(&mut steps[place.columns.clone()]) {
+            widen(simd, sum, tile.step, &mut steps[lane..]);
+        }
+    }
+}
+
+/// `totals += step × sums`. Overflow on the way is harmless, as the final totals fit.
+#[inline(always)]
+fn widen<S: Simd>(simd: S, sums: S::Narrow, step: i32, totals: &mut [i32]) {
+    let (mut narrow, totals) = ([0; GROUP], &mut totals[..S::LANES]);
+    simd.store(sums, &mut narrow);
+    for lane in 0..S::LANES {
+        totals[lane] = totals[lane].wrapping_add(i32::from(narrow[lane]).wrapping_mul(step));
+    }
+}

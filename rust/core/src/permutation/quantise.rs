@@ -1,0 +1,198 @@
+//! The full-rank directions as 16-bit integers, with all that undoes the rounding's side effects.
+//!
+//! Each tile has its own step, a whole number of one `unit`, so every later sum is exact.
+
+use crate::decomposition::Sheaf;
+use crate::scan::Scan;
+use crate::simd::{Aligned, dispatch};
+use crate::tiles::{self, Place, Row, SIDE, Tile, add_to, row_total};
+use crate::{Result, Runtime, memory};
+
+/// The most that the magnitudes in a row or column of a tile add up to, before rounding.
+const RANGE: f64 = 65534.0 - SIDE as f64;
+
+#[derive(Clone)]
+pub(super) struct NarrowTile {
+    /// Each value twice over, as [`crate::simd::Simd::splat`] wants it.
+    pub values: Tile<u32>,
+    /// Where the sums of the rows and columns start, so that none leaves 16 bits.
+    pub row_starts: Row<u32>,
+    pub column_starts: Row<u32>,
+    /// The units in a step.
+    pub step: i32,
+}
+
+fn twice(value: i32) -> u32 {
+    u32::from(value as u16) * 0x1_0001
+}
+
+/// What the tiles of one direction add up to, in units.
+#[derive(Clone)]
+struct Totals {
+    offsets: Vec<i64>,
+    row_sums: Vec<i64>,
+    squared_error: f64,
+}
+
+impl Totals {
+    fn new(len: usize) -> Self {
+        Self { offsets: tiles::padded(len), row_sums: tiles::padded(len), squared_error: 0.0 }
+    }
+
+    fn add(&mut self, other: &Self) {
+        self.offsets.iter_mut().zip(&other.offsets).for_each(|(sum, more)| *sum += more);
+        self.row_sums.iter_mut().zip(&other.row_sums).for_each(|(sum, more)| *sum += more);
+        self.squared_error += other.squared_error;
+    }
+}
+
+impl NarrowTile {
+    pub fn new() -> Box<Self> {
+        let (values, zeros) = (Aligned([[0; SIDE]; SIDE]), [0; SIDE]);
+        Box::new(Self { values, row_starts: zeros, column_starts: zeros, step: 1 })
+    }
+
+    #[inline(always)]
+    fn round(&mut self, tile: &Tile, place: &Place, unit: f64, mut totals: Option<&mut Totals>) {
+        // Adding this rounds to a whole number, and leaves that number in the low bits.
+        const ROUNDER: f64 = (3u64 << 51) as f64;
+        let rows = &tile[..place.rows.len()];
+        let (mut widest, mut columns) = (0f64, [0.0; SIDE]);
+        for row in rows {
+            widest = widest.max(row_total(|column| row[column].abs()));
+            (0..SIDE).for_each(|column| columns[column] += row[column].abs());
+        }
+        let widest = widest.max(tiles::largest_magnitude(&columns));
+        let step = (widest / (RANGE * unit)).ceil().max(1.0);
+        let (inverse, wide_step) = (1.0 / (step * unit), step as i64);
+        let (mut column_sums, mut errors) = ([0i32; SIDE], [0.0; SIDE]);
+        for (index, row) in rows.iter().enumerate() {
+            let (mut whole, mut squares) = ([0i32; SIDE], [0.0; SIDE]);
+            for column in 0..SIDE {
+                let shifted = row[column] * inverse + ROUNDER;
+                whole[column] = shifted.to_bits() as i32;
+                squares[column] = (shifted - ROUNDER - row[column] * inverse).powi(2);
+            }
+            for column in 0..SIDE {
+                self.values[index][column] = twice(whole[column]);
+                column_sums[column] += whole[column];
+            }
+            // A partial sum stays within half the magnitudes of half the whole sum.
+            let sum: i32 = whole.iter().sum();
+            self.row_starts[index] = twice(-(sum / 2));
+            if let Some(totals) = &mut totals {
+                add_to(&mut errors, &squares);
+                totals.offsets[place.rows.start + index] += wide_step * i64::from(sum / 2);
+                totals.row_sums[place.rows.start + index] += wide_step * i64::from(sum);
+            }
+        }
+        for index in rows.len()..rows.len().next_multiple_of(super::narrow::ROWS) {
+            (self.values[index], self.row_starts[index]) = ([0; SIDE], 0);
+        }
+        self.column_starts = column_sums.map(|sum| twice(sum / 2));
+        self.step = step as i32;
+        if let Some(totals) = totals {
+            for (column, sum) in place.columns.clone().zip(column_sums) {
+                totals.offsets[column] += wide_step * i64::from(sum - sum / 2);
+                totals.row_sums[column] += wide_step * i64::from(sum);
+            }
+            totals.squared_error += 2.0 * step * step * row_total(|column| errors[column]);
+        }
+    }
+}
+
+/// A thread's room for tiles that are not kept.
+pub(super) type Scratch = Option<(Sheaf, Vec<Box<NarrowTile>>)>;
+
+pub(super) struct Quantised {
+    /// The value of 1 in the integer sums.
+    pub unit: f64,
+    /// For each direction and snapshot, what the sweep's sums lack.
+    pub offsets: Vec<Vec<i32>>,
+    /// For each direction, the additive part that rounding brought in: its rows sum to not quite 0.
+    pub shifts: Vec<Vec<f64>>,
+    /// The standard deviation of the error in the standardised Q̃, at most.
+    pub error: f64,
+    /// The tiles of each strip, with the directions innermost, if the budget allows.
+    kept: Option<Vec<Vec<Box<NarrowTile>>>>,
+}
+
+impl Quantised {
+    pub fn new(scan: &Scan, runtime: &Runtime) -> Result<Self> {
+        let (grid, len) = (scan.parts.grid, scan.snapshots());
+        // No part of a row of a centred matrix of norm 1 sums to more than √(n / 8).
+        let unit = 0.4 * (len as f64).sqrt() / f64::from(i32::MAX);
+        let bytes = grid.tile_count() * scan.full * size_of::<NarrowTile>();
+        let keep = bytes <= runtime.memory_budget / 4
+            && memory::require(2.0 * bytes as f64, "the rounded kernels").is_ok();
+        let work = |(sheaf, spare): &mut (Sheaf, Option<Box<NarrowTile>>), strip| {
+            let mut totals = vec![Totals::new(grid.rows(strip).end); scan.full];
+            let mut tiles = Vec::new();
+            for place in grid.strip(strip) {
+                for (tile, totals) in scan.tiles(&place, sheaf, runtime)?.iter().zip(&mut totals) {
+                    let mut narrow = spare.take().unwrap_or_else(NarrowTile::new);
+                    dispatch!(runtime.backend, narrow.round(tile, &place, unit, Some(totals)));
+                    if keep { tiles.push(narrow) } else { *spare = Some(narrow) }
+                }
+            }
+            Ok((strip, tiles, totals))
+        };
+        let (mut kept, mut totals) =
+            (vec![Vec::new(); grid.strip_count()], vec![Totals::new(len); scan.full]);
+        let (cost, scratch) = (3.0 * scan.parts.pass_cost(), || (scan.parts.sheaf(), None));
+        runtime.stage("rounding").fold(
+            cost,
+            grid.strips(),
+            scratch,
+            work,
+            |(strip, tiles, more)| {
+                kept[strip] = tiles;
+                totals.iter_mut().zip(&more).for_each(|(totals, more)| totals.add(more));
+            },
+        )?;
+
+        let shifts = |totals: &Totals| {
+            let sums: Vec<_> =
+                totals.row_sums[..len].iter().map(|&sum| unit * sum as f64).collect();
+            crate::kernel::fit_shifts(&sums, 0)
+        };
+        let errors = totals.iter().map(|totals| unit * totals.squared_error.sqrt());
+        Ok(Self {
+            unit,
+            offsets: totals
+                .iter()
+                .map(|own| own.offsets.iter().map(|&sum| sum as i32).collect())
+                .collect(),
+            shifts: totals.iter().map(shifts).collect(),
+            error: errors
+                .zip(scan.error_gains())
+                .map(|(error, gain)| (error * gain).powi(2))
+                .sum::<f64>()
+                .sqrt(),
+            kept: keep.then_some(kept),
+        })
+    }
+
+    pub fn is_kept(&self) -> bool {
+        self.kept.is_some()
+    }
+
+    /// The `across`-th tile of a strip, for each direction.
+    pub fn tiles<'a>(
+        &'a self,
+        scan: &Scan,
+        (strip, across, place): (usize, usize, &Place),
+        scratch: &'a mut Scratch,
+        runtime: &Runtime,
+    ) -> Result<&'a [Box<NarrowTile>]> {
+        if let Some(kept) = &self.kept {
+            return Ok(&kept[strip][across * scan.full..][..scan.full]);
+        }
+        let (sheaf, narrow) =
+            scratch.get_or_insert_with(|| (scan.parts.sheaf(), vec![NarrowTile::new(); scan.full]));
+        for (tile, narrow) in scan.tiles(place, sheaf, runtime)?.iter().zip(&mut *narrow) {
+            dispatch!(runtime.backend, narrow.round(tile, place, self.unit, None));
+        }
+        Ok(narrow)
+    }
+}

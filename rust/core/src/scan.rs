@@ -1,0 +1,227 @@
+//! The statistic S = |L̃|² / v_L + |Q̃|² / v_Q, from running sums over the snapshots.
+
+use std::ops::{Range, RangeInclusive};
+use std::sync::Arc;
+
+use crate::decomposition::{Decomposition, Kernel, Sheaf};
+use crate::simd::{Eight, Simd, dispatch};
+use crate::tiles::{Place, Tile, add_scaled};
+use crate::whitening::{Direction, project, whiten};
+use crate::{Result, Runtime, ensure};
+
+/// The whitened parts of a stretch, and the counts of snapshots to evaluate S at.
+///
+/// The directions of Q̃ that mix only full-rank kernels come first. They take a pass over the
+/// pairs of snapshots for each order; the others follow from them and from sums of features.
+pub struct Scan {
+    pub(crate) parts: Arc<Decomposition>,
+    pub(crate) window: RangeInclusive<usize>,
+    linear_basis: Vec<Direction>,
+    quadratic_basis: Vec<Direction>,
+    /// The number of full-rank directions.
+    pub(crate) full: usize,
+    /// A row for each snapshot: whitened g, then φ and a - ā of each finite-rank direction.
+    pub(crate) table: Vec<f64>,
+    pub(crate) width: usize,
+    finite: Vec<FiniteDirection>,
+    /// 1 / v_L and 1 / v_Q for each count.
+    precisions: Vec<[f64; 2]>,
+}
+
+/// A finite-rank direction, with all its terms divided by its norm.
+struct FiniteDirection {
+    /// The table's columns of φ. That of a - ā follows them.
+    features: Range<usize>,
+    overlaps: Vec<f64>,
+    /// For each count, the factor on Σ (a - ā) and the constant term.
+    corrections: Vec<(f64, f64)>,
+}
+
+impl Scan {
+    /// Whitens the parts. The window holds the splits, or the lengths of intervals.
+    pub fn new(parts: Arc<Decomposition>, window: RangeInclusive<usize>) -> Result<Self> {
+        let len = parts.snapshots();
+        let inside = 2 <= *window.start() && *window.end() <= len - 2;
+        ensure!(inside && !window.is_empty(), "the window must hold a split from 2 to {}", len - 2);
+        let linear_basis = whiten(&parts.linear_gram, 0..parts.kernels.len());
+        let order = parts.full().map(|full| full.0).chain(parts.finite().map(|finite| finite.0));
+        let quadratic_basis = whiten(&parts.quadratic_gram, order);
+
+        let (mut columns, mut finite) = (project(&linear_basis, &parts.linear), Vec::new());
+        for direction in &quadratic_basis {
+            let Kernel::Finite(kernel) = &parts.kernels[direction.source] else { continue };
+            let (first, share) = (columns.len(), 1.0 / direction.norm);
+            let scaled =
+                |column: &Vec<f64>| column.iter().map(|value| value * share.sqrt()).collect();
+            columns.extend(kernel.columns.iter().map(scaled));
+            columns.push(kernel.excess.clone());
+            let corrections = (0..=len).map(|count| kernel.correction(count));
+            finite.push(FiniteDirection {
+                features: first..columns.len() - 1,
+                overlaps: direction.overlaps.iter().map(|overlap| share * overlap).collect(),
+                corrections: corrections.map(|(a, b)| (share * a, share * b)).collect(),
+            });
+        }
+        let width = columns.len().next_multiple_of(4);
+        let mut table = vec![0.0; len * width];
+        for (index, column) in columns.iter().enumerate() {
+            (0..len).for_each(|row| table[row * width + index] = column[row]);
+        }
+        let precisions = (0..=len).map(|count| {
+            let (t, n) = (count as f64, len as f64);
+            let linear = n * (n - 1.0) / (t * (n - t));
+            [linear, linear * (n - 2.0) * (n - 3.0) / (2.0 * (t - 1.0) * (n - t - 1.0))]
+        });
+        let (full, precisions) = (quadratic_basis.len() - finite.len(), precisions.collect());
+        Ok(Self {
+            parts,
+            window,
+            linear_basis,
+            quadratic_basis,
+            full,
+            table,
+            width,
+            finite,
+            precisions,
+        })
+    }
+
+    /// The number of snapshots.
+    pub fn snapshots(&self) -> usize {
+        self.parts.snapshots()
+    }
+
+    /// The kernels that add a direction to L̃, and those that add one to Q̃.
+    pub fn contributors(&self) -> [Vec<usize>; 2] {
+        [&self.linear_basis, &self.quadratic_basis]
+            .map(|basis| basis.iter().map(|direction| direction.source).collect())
+    }
+
+    /// For Q̃ and then L̃, each direction's standardised value at each split of the window.
+    fn scores(&self) -> [Vec<Vec<f64>>; 2] {
+        let mut linear = project(&self.linear_basis, &self.parts.linear);
+        for sums in &mut linear {
+            (1..sums.len()).for_each(|at| sums[at] += sums[at - 1]);
+        }
+        let quadratic = project(&self.quadratic_basis, &self.parts.quadratic);
+        [(quadratic, 1), (linear, 0)].map(|(directions, part)| {
+            let standardise = |sums: Vec<f64>| {
+                let score = |split: usize| sums[split - 1] * self.precisions[split][part].sqrt();
+                self.window.clone().map(score).collect()
+            };
+            directions.into_iter().map(standardise).collect()
+        })
+    }
+
+    /// S at each split of the window, for the snapshots in their own order.
+    pub fn observed(&self) -> Vec<f64> {
+        let mut statistics = vec![0.0; self.window.clone().count()];
+        for scores in self.scores().iter().flatten() {
+            statistics.iter_mut().zip(scores).for_each(|(sum, score)| *sum += score * score);
+        }
+        statistics
+    }
+
+    /// The squares that add up to S: one of Q̃ for each kernel, and then one of L̃ for each.
+    ///
+    /// Two kernels give the paper's Theorem 1: their difference, and the sum that is uncorrelated
+    /// with it. Otherwise each kernel has what it adds to the directions before it.
+    pub fn terms(&self) -> Vec<Vec<f64>> {
+        let (count, zeros) = (self.parts.kernels.len(), vec![0.0; self.window.clone().count()]);
+        let (mut terms, scales) = (vec![zeros; 2 * count], self.parts.scales());
+        let bases = [&self.quadratic_basis, &self.linear_basis];
+        for ((terms, scores), basis) in terms.chunks_mut(count).zip(self.scores()).zip(bases) {
+            match (count, &basis[..]) {
+                (2, [_]) => add_scaled(&mut terms[1], 1.0, &scores[0]),
+                (2, [first, second]) => {
+                    // The angle of the kernels' difference, at the scales that they came with.
+                    let ratio = (scales[second.source] / scales[first.source]).min(1e150);
+                    let along = ratio * first.norm - second.overlaps[0];
+                    let (sine, cosine) = (-second.norm).atan2(along).sin_cos();
+                    for (term, weights) in terms.iter_mut().zip([[cosine, sine], [-sine, cosine]]) {
+                        add_scaled(term, weights[0], &scores[0]);
+                        add_scaled(term, weights[1], &scores[1]);
+                    }
+                }
+                _ => basis.iter().zip(scores).for_each(|(own, scores)| terms[own.source] = scores),
+            }
+        }
+        terms.iter_mut().flatten().for_each(|score| *score *= *score);
+        terms
+    }
+
+    /// The number of directions of Q̃.
+    pub(crate) fn directions(&self) -> usize {
+        self.quadratic_basis.len()
+    }
+
+    /// S for eight sets of `count` snapshots. `sum` gives a column of the table summed over each
+    /// set, and `quadratic` comes with the full-rank directions of Q̃ filled in.
+    #[inline(always)]
+    pub(crate) fn statistic(
+        &self,
+        simd: impl Simd,
+        count: usize,
+        sum: impl Fn(usize) -> Eight,
+        quadratic: &mut [Eight],
+    ) -> Eight {
+        for (index, direction) in self.finite.iter().enumerate() {
+            let (factor, constant) = direction.corrections[count];
+            let mut own = simd.add_product([constant; 8], [factor; 8], sum(direction.features.end));
+            for column in direction.features.clone() {
+                own = simd.add_square(own, sum(column));
+            }
+            for (overlap, earlier) in direction.overlaps.iter().zip(&*quadratic) {
+                own = simd.add_product(own, [-overlap; 8], *earlier);
+            }
+            quadratic[self.full + index] = own;
+        }
+        let (mut linear_squares, mut quadratic_squares) = ([0.0; 8], [0.0; 8]);
+        for column in 0..self.linear_basis.len() {
+            linear_squares = simd.add_square(linear_squares, sum(column));
+        }
+        for own in &*quadratic {
+            quadratic_squares = simd.add_square(quadratic_squares, *own);
+        }
+        let [of_linear, of_quadratic] = self.precisions[count];
+        let linear = simd.add_product([0.0; 8], [of_linear; 8], linear_squares);
+        simd.add_product(linear, [of_quadratic; 8], quadratic_squares)
+    }
+
+    /// How much of an error in each full-rank direction can reach Q̃, at most.
+    pub(crate) fn error_gains(&self) -> Vec<f64> {
+        let gain = |source: usize| {
+            let mut errors = vec![0.0; self.full];
+            errors[source] = 1.0;
+            for direction in &self.finite {
+                errors.push(-crate::tiles::dot(&direction.overlaps, &errors));
+            }
+            crate::tiles::dot(&errors, &errors).sqrt()
+        };
+        (0..self.full).map(gain).collect()
+    }
+
+    /// A tile of each full-rank direction. Over the whole matrix, each has norm 1.
+    pub(crate) fn tiles<'a>(
+        &self,
+        place: &Place,
+        sheaf: &'a mut Sheaf,
+        runtime: &Runtime,
+    ) -> Result<&'a [Box<Tile>]> {
+        self.parts.fill(place, sheaf, runtime)?;
+        let rows = place.rows.len();
+        for (index, direction) in self.quadratic_basis[..self.full].iter().enumerate() {
+            let position = self.parts.full().take_while(|full| full.0 < direction.source).count();
+            sheaf.tiles.swap(index, position);
+            let (earlier, rest) = sheaf.tiles.split_at_mut(index);
+            let (own, share) = (rest[0][..rows].as_flattened_mut(), 1.0 / direction.norm);
+            dispatch!(runtime.backend, {
+                for (overlap, tile) in direction.overlaps.iter().zip(&*earlier) {
+                    add_scaled(own, -overlap, tile.as_flattened());
+                }
+                own.iter_mut().for_each(|value| *value *= share);
+            });
+        }
+        Ok(&sheaf.tiles[..self.full])
+    }
+}
