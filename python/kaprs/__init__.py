@@ -1,6 +1,6 @@
 """Whether a sequence of networks changed, when and how."""
 
-from kaprs import kernels, simulate
+from kaprs import analytic, kernels, simulate
 from kaprs._compare import compare
 from kaprs._core import __version__
 from kaprs._decomposition import kernel_matrices
@@ -25,6 +25,7 @@ __all__ = [
     "Location",
     "Segmentation",
     "__version__",
+    "analytic",
     "compare",
     "detect",
     "detect_interval",

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 # The paper's r: the weight of the first group's mean similarity in W_r.
 _RATIOS = (0.5, 2.0)
 _STATISTICS = ("D", *(f"W{ratio:g}" for ratio in _RATIOS))
-_SIDES = np.array([2, 1, 1])
+_SIDES = (2, 1, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,7 @@ def standardized_scans(decomposition: Decomposition, splits: Integers) -> Scans:
         names=[f"{scan}[{name}]" for name in decomposition.names for scan in _STATISTICS],
         values=values.reshape(-1, len(splits)),
         rates=rates.reshape(-1, len(splits)),
-        sides=np.concatenate([_SIDES] * len(decomposition.names)),
+        sides=np.array(_SIDES * len(decomposition.names)),
     )
 
 

@@ -19,6 +19,8 @@ Integers = NDArray[np.int64]
 #: A tail that underflows is reported as this, so that its logarithm stays finite.
 SMALLEST_PVALUE = float(np.finfo(np.float64).tiny)
 
+# The normal density underflows before this.
+_HIGHEST = 40.0
 _ROOT_TWO_PI = math.sqrt(2 * math.pi)
 
 
@@ -91,12 +93,20 @@ def gaussian_tail(thresholds: ArrayLike, rates: Floats, sides: ArrayLike) -> Flo
     """P(max Z(t) > threshold), or of |Z(t)| with two sides, for each row of `rates`."""
     from scipy.special import ndtr
 
-    # Beyond 40 the density underflows anyway, and infinity would make NaN.
-    height = np.clip(np.asarray(thresholds, dtype=float), 1, 40)
+    height = np.clip(np.asarray(thresholds, dtype=float), 1, _HIGHEST)
     clumps = (rates * overshoot(height[..., None] * np.sqrt(2 * rates))).sum(-1)
     tail = np.maximum(height * np.exp(-height * height / 2) / _ROOT_TWO_PI * clumps, ndtr(-height))
     # The formula is for high thresholds: it falls again towards 0.
     return np.where(height > 1, np.clip(tail * np.asarray(sides), SMALLEST_PVALUE, 1), 1.0)
+
+
+def gaussian_threshold(tail: float, rates: Floats, sides: Integers) -> Floats:
+    """The inverse of `gaussian_tail`, by bisection on all rows at once."""
+    low, width = np.ones(len(rates)), _HIGHEST - 1
+    while width > 1e-11:
+        width /= 2
+        low += width * (gaussian_tail(low + width, rates, sides) > tail)
+    return low + width
 
 
 def scan_tail(single: float, steepness: float, rates: Floats) -> float:

@@ -79,15 +79,11 @@ def _ingredients(decomposition: Decomposition) -> tuple[dict[str, Floats], list[
     for kernel in sorted(range(len(names)), key=names.__getitem__):
         features = decomposition.features[kernel]
         if features is not None and features.shape[1] <= _MOST_FEATURES:
-            gram = features.T @ features
-            spread = gram.diagonal()
-            variances, directions = np.linalg.eigh(gram)
-            if variances[-1] > _DOMINANT * spread.sum():
+            variances, directions = np.linalg.eigh(features.T @ features)
+            if variances[-1] > _DOMINANT * variances.sum():
                 leading[names[kernel]] = features @ directions[:, -1]
-            # A constant column is left with rounding noise once centred.
-            varying = features.T[spread > 1e-26 * variances[-1]]
-            if len(varying) <= max(4, decomposition.n // 5):
-                feature_rows.extend(varying)
+            if len(variances) <= max(4, decomposition.n // 5):
+                feature_rows.extend(features.T)
                 continue
         if decomposition.linear_gram[kernel, kernel] > 0:
             linear_rows.append(decomposition.linear[kernel])

@@ -23,7 +23,9 @@ def orthonormal(rows: Floats) -> Floats:
 
     Unlike an eigenbasis, it keeps the first row's direction and has no arbitrary rotation.
     """
-    rows = rows / np.sqrt((rows * rows).sum(1))[:, None]
+    # In two steps, as the squares of a tiny row could underflow.
+    rows = rows / abs(rows).max(1)[:, None]
+    rows /= np.sqrt((rows * rows).sum(1))[:, None]
     kept = [0]
     for index in range(1, len(rows)):
         basis, row = rows[kept], rows[index]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -17,6 +16,8 @@ if TYPE_CHECKING:
 # Up to this many snapshots, squaring H costs about as much as probing it.
 _MOST_EXACT = 200
 _PROBES, _PASSES = 4, 3
+# Rows of H formed at a time from features.
+_ROWS = 32
 
 
 class Shape(NamedTuple):
@@ -32,11 +33,37 @@ class Shape(NamedTuple):
 
 def shape_of(decomposition: Decomposition, kernel: int) -> Shape:
     n, norm = decomposition.n, math.sqrt(decomposition.quadratic_gram[kernel, kernel])
-    multiply = partial(decomposition.multiply, kernel)
+    features = decomposition.features[kernel]
+    if features is not None:
+        return _shape_of_features(features / math.sqrt(norm))
     if n <= _MOST_EXACT:
-        return exact_shape(multiply(np.eye(n)) / norm)
-    trace, radius = probe(lambda block: multiply(block) / norm, n)
+        return exact_shape(decomposition.matrix(kernel) / norm)
+    trace, radius = probe(lambda block: decomposition.multiply(kernel, block) / norm, n)
     return Shape(trace, decomposition.cube_sum(kernel) / norm**3, radius)
+
+
+def _shape_of_features(features: Floats) -> Shape:
+    """Off its diagonal, H is φᵢ·φⱼ + sᵢ + sⱼ for centred features φ and a shift s."""
+    n = len(features)
+    squares = np.einsum("ij,ij->i", features, features)
+    shifts = (squares - squares.mean()) / (n - 2) + squares.mean() / (2 * (n - 1))
+
+    def rows(start: int, stop: int) -> Floats:
+        block: Floats = features[start:stop] @ features.T + shifts[start:stop, None] + shifts
+        np.fill_diagonal(block[:, start:], 0)
+        return block
+
+    def multiply(block: Floats) -> Floats:
+        shifted = np.outer(shifts, block.sum(0)) + shifts @ block
+        diagonal = (squares + 2 * shifts)[:, None]
+        product: Floats = features @ (features.T @ block) + shifted - diagonal * block
+        return product
+
+    if n <= _MOST_EXACT:
+        return exact_shape(rows(0, n))
+    trace, radius = probe(multiply, n)
+    blocks = (rows(start, start + _ROWS) for start in range(0, n, _ROWS))
+    return Shape(trace, sum(float(np.vdot(block * block, block)) for block in blocks), radius)
 
 
 def exact_shape(matrix: Floats) -> Shape:

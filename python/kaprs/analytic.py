@@ -1,0 +1,121 @@
+"""The scans behind ``method="fast"``, with their analytic tails and critical values.
+
+Each kernel has three standardised scans. For a kernel named "gaussian" they are "D[gaussian]",
+whose statistic is the maximum of its magnitude, and "W0.5[gaussian]" and "W2[gaussian]", whose
+statistics are their maxima. These are Z_D and Z_W,r of Sun and Chen, "KAP-CPD: Kernel Aggregation
+for Change-Point Detection in Dynamic Networks". A kernel that is constant has none.
+
+Every function takes `data`, `kernels`, `window`, `n_threads`, `memory_budget` and `progress` as
+`kaprs.detect` does, and returns a dict by the name of the scan.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from kaprs import _fast, _options, _tails
+from kaprs._decomposition import Kernels, problem_of
+from kaprs._input.wording import quoted
+from kaprs._options import Progress, Window
+from kaprs._tails import Floats
+from kaprs._warnings import warn
+
+__all__ = ["critical_values", "scans", "tail_probabilities"]
+
+
+def scans(
+    data: Any,
+    *,
+    kernels: Kernels = "paper",
+    window: Window = (0.05, 0.95),
+    n_threads: int | None = None,
+    memory_budget: float | None = None,
+    progress: Progress = "auto",
+) -> dict[str, Floats]:
+    """Each scan at the splits of the window. Over all orders it has mean 0 and variance 1.
+
+    Examples
+    --------
+    >>> from kaprs import simulate
+    >>> graphs = simulate.erdos_renyi(100, 50, [0.1, 0.2], change_points=[60], rng=0)
+    >>> 5 + int(abs(scans(graphs)["D[graphlet]"]).argmax())
+    60
+    """
+    found = _scans(data, kernels, window, n_threads, memory_budget, progress)
+    return dict(zip(found.names, found.values, strict=True))
+
+
+def tail_probabilities(
+    data: Any,
+    threshold: float,
+    *,
+    kernels: Kernels = "paper",
+    window: Window = (0.05, 0.95),
+    n_threads: int | None = None,
+    memory_budget: float | None = None,
+    progress: Progress = "auto",
+) -> dict[str, float]:
+    """The chance that each statistic exceeds `threshold` when the snapshots are shuffled.
+
+    The approximation is for high thresholds, and gives 1 for those up to 1.
+
+    Examples
+    --------
+    >>> from kaprs import simulate
+    >>> graphs = simulate.erdos_renyi(500, 50, 0.2, rng=0)
+    >>> round(tail_probabilities(graphs, 3.0)["D[gaussian]"], 3)
+    0.063
+    """
+    threshold = _options.real_number("threshold", threshold, -np.inf)
+    found = _scans(data, kernels, window, n_threads, memory_budget, progress)
+    tails = _tails.gaussian_tail(threshold, found.rates, found.sides)
+    return dict(zip(found.names, tails.tolist(), strict=True))
+
+
+def critical_values(
+    data: Any,
+    alpha: float = 0.05,
+    *,
+    kernels: Kernels = "paper",
+    window: Window = (0.05, 0.95),
+    n_threads: int | None = None,
+    memory_budget: float | None = None,
+    progress: Progress = "auto",
+) -> dict[str, float]:
+    """The threshold that each statistic, taken alone, exceeds with probability `alpha`.
+
+    With m kernels, ``method="fast"`` rejects at level α when any statistic passes its critical
+    value for α / 3m.
+
+    Examples
+    --------
+    >>> from kaprs import simulate
+    >>> graphs = simulate.erdos_renyi(500, 50, 0.2, rng=0)
+    >>> round(critical_values(graphs, window=(25, 475))["D[gaussian]"], 2)
+    3.08
+    """
+    alpha = _options.real_number("alpha", alpha, 0, 1)
+    found = _scans(data, kernels, window, n_threads, memory_budget, progress)
+    thresholds = _tails.gaussian_threshold(alpha, found.rates, found.sides)
+    return dict(zip(found.names, thresholds.tolist(), strict=True))
+
+
+def _scans(
+    data: Any,
+    kernels: Kernels,
+    window: Window,
+    n_threads: int | None,
+    memory_budget: float | None,
+    progress: Progress,
+) -> _fast.Scans:
+    window = _options.window_of(window)
+    with _options.running(n_threads, memory_budget, progress) as runtime:
+        problem = problem_of(data, kernels, runtime)
+        first, last = _options.checked_ends(window, problem.n)
+        parts = problem.decompose()
+    for name in problem.names:
+        if name not in parts.names:
+            warn(f"the kernel {quoted(name)} is constant on these snapshots, and is dropped")
+    return _fast.standardized_scans(parts, np.arange(first, last + 1))
