@@ -5,6 +5,7 @@ from kaprs._compare import compare
 from kaprs._core import __version__
 from kaprs._decomposition import kernel_matrices
 from kaprs._detect import detect
+from kaprs._graphlets import graphlet_counts
 from kaprs._input.reading import read
 from kaprs._interval import detect_interval
 from kaprs._locate import locate
@@ -29,6 +30,7 @@ __all__ = [
     "compare",
     "detect",
     "detect_interval",
+    "graphlet_counts",
     "kernel_matrices",
     "kernels",
     "locate",

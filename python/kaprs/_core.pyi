@@ -198,3 +198,13 @@ def graphlet_frequencies(
     runtime: Runtime,
 ) -> tuple[_Floats, _Floats, int]:
     """Graphlet frequencies as rows and an offset to add to each, and the number of edges kept."""
+
+def degree_histograms(
+    graphs: Graphs, threshold: float, runtime: Runtime
+) -> tuple[_Integers, _Integers, _Integers, int]:
+    """A snapshot, a positive degree and the nodes that have it, as columns; and the edges kept."""
+
+def subtrees(
+    graphs: Graphs, sizes: _Integers | None, threshold: float, iterations: int, runtime: Runtime
+) -> tuple[Points, int]:
+    """Weisfeiler-Lehman histograms of unit length, and the number of edges kept."""

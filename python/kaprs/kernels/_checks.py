@@ -1,0 +1,26 @@
+"""What several kernels ask of their parameters and data."""
+
+from typing import Any
+
+import numpy as np
+from kaprs.kernels._base import Data, Kernel
+
+from kaprs._input.wording import quoted
+from kaprs._sequence import GraphSequence
+
+
+def graphs_only(kernel: Kernel, data: Data) -> GraphSequence:
+    """The data, if they are graphs."""
+    if not isinstance(data, GraphSequence):
+        raise ValueError(
+            f"the kernel {quoted(kernel.name)} needs graphs, but the data are vectors: "
+            'use "gaussian", "laplacian" or "ranks"'
+        )
+    return data
+
+
+def flag(name: str, value: Any) -> bool:
+    """True or False."""
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"`{name}` must be True or False, not {quoted(value)}")
+    return bool(value)
