@@ -5,6 +5,8 @@ from kaprs._compare import compare
 from kaprs._core import __version__
 from kaprs._decomposition import kernel_matrices
 from kaprs._detect import detect
+from kaprs._explain import explain
+from kaprs._explain.result import Explanation
 from kaprs._graphlets import graphlet_counts
 from kaprs._input.reading import read
 from kaprs._interval import detect_interval
@@ -14,11 +16,13 @@ from kaprs._results import Comparison, Detection, Interval, Location, Segmentati
 from kaprs._segment import segment
 from kaprs._sequence import GraphSequence
 from kaprs._warnings import DependenceWarning, KaprsWarning
+from kaprs._write_report import write_report
 
 __all__ = [
     "Comparison",
     "DependenceWarning",
     "Detection",
+    "Explanation",
     "GraphSequence",
     "Interval",
     "KaprsWarning",
@@ -30,6 +34,7 @@ __all__ = [
     "compare",
     "detect",
     "detect_interval",
+    "explain",
     "graphlet_counts",
     "kernel_matrices",
     "kernels",
@@ -37,4 +42,5 @@ __all__ = [
     "read",
     "segment",
     "simulate",
+    "write_report",
 ]

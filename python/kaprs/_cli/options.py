@@ -6,6 +6,8 @@ import re
 from collections.abc import Callable, Collection
 from typing import Any
 
+from kaprs.kernels._presets import from_command_line
+
 _SIZE = re.compile(r"(\d+\.?\d*(?:e\d{1,2})?)\s*([kmgt]?)(i?)b?", re.IGNORECASE)
 
 
@@ -145,10 +147,5 @@ def procedure_options(arguments: argparse.Namespace) -> dict[str, Any]:
     if "window" in options:
         options["window"] = tuple(options["window"])
     if "kernels" in options:
-        options["kernels"] = _kernels(options["kernels"])
+        options["kernels"] = from_command_line(options["kernels"])
     return options
-
-
-def _kernels(text: str) -> Any:
-    names = [name.strip() for name in text.split(",")]
-    return names[0] if len(names) == 1 else names

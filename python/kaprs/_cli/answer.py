@@ -1,0 +1,131 @@
+"""From a command's result to its words, JSON, plot and report."""
+
+import argparse
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from kaprs import _atomic
+from kaprs._cli.options import whole_number
+from kaprs._cli.output import add_json_option, print_json
+from kaprs._explain.selection import Data
+from kaprs._input.wording import printable
+from kaprs._plot import require_matplotlib
+from kaprs._report import result_text, words
+from kaprs._report.changes import Finding, explanations_of
+from kaprs._report.page import Page, description
+from kaprs._results import Location, Segmentation
+
+_PLOT_FORMATS = ("png", "svg", "pdf", "jpg", "jpeg", "webp", "tif", "tiff")
+
+
+def add_output_options(parser: argparse.ArgumentParser) -> None:
+    """Add the flags that say what to print and write."""
+    group = parser.add_argument_group("output")
+    group.add_argument("--explain", action="store_true", help="say which nodes and edges moved")
+    group.add_argument(
+        "--top",
+        type=whole_number(1),
+        metavar="N",
+        help="how many nodes and edges to list (default 10); implies --explain",
+    )
+    add_json_option(group)
+    group.add_argument("--plot", type=_plot_path, metavar="FILE", help="save a .png, .svg or .pdf")
+    group.add_argument("--report", metavar="FILE.html", help="write a page for a colleague")
+
+
+def _plot_path(path: str) -> str:
+    if _format_of(path) not in _PLOT_FORMATS:
+        endings = ", ".join(f".{name}" for name in _PLOT_FORMATS)
+        raise argparse.ArgumentTypeError(f"needs a name that ends in one of {endings}")
+    return path
+
+
+def _format_of(path: str) -> str:
+    return Path(path).suffix[1:].lower()
+
+
+def check_outputs(arguments: argparse.Namespace, inputs: Sequence[str] = ()) -> None:
+    """Fail before the work, if its plot or report could not be written afterwards."""
+    taken = {os.path.realpath(path) for path in inputs}
+    for path in arguments.plot, arguments.report:
+        if path is None:
+            continue
+        require_matplotlib()
+        _atomic.check_writable(path)
+        if os.path.realpath(path) in taken:
+            raise ValueError(f"{path!r} is named twice, and would be overwritten")
+        taken.add(os.path.realpath(path))
+
+
+def answer(
+    arguments: argparse.Namespace,
+    name: str,
+    data: Data,
+    result: Finding,
+    location: Location | None = None,
+    *,
+    about: Sequence[str] | None = None,
+    closing: Sequence[str] = (),
+) -> None:
+    """Write the files that were asked for, and print the answer."""
+    running = {"n_threads": arguments.n_threads, "progress": arguments.progress}
+    running = {keyword: value for keyword, value in running.items() if value is not None}
+    explained = arguments.explain or arguments.top is not None
+    explanations = []
+    if explained or arguments.report:
+        top, budget = arguments.top or 10, arguments.memory_budget
+        explanations = explanations_of(data, result, top=top, memory_budget=budget, **running)
+    lines = [arguments.messenger.worded(line) for line in about or description(data)]
+    page = Page(printable(name), result, location, arguments.alpha, explanations, lines)
+    try:
+        # Files come first, so that they are whole even if the reader of the output leaves early.
+        _write_files(arguments, page, data, explained, running)
+    finally:
+        if arguments.json:
+            print_json(arguments, _body(page, explained))
+        else:
+            print("\n\n".join([*_paragraphs(page, explained), *closing]), flush=True)
+    for kind, path in ("plot", arguments.plot), ("report", arguments.report):
+        if path is not None:
+            arguments.messenger.note(f"wrote the {kind} to {printable(path)}")
+
+
+def _write_files(
+    arguments: argparse.Namespace, page: Page, data: Data, explained: bool, running: dict[str, Any]
+) -> None:
+    if arguments.plot:
+        from kaprs._plot.figures import rendered
+
+        plots = [page.main_plot()]
+        if explained and page.explanations:
+            scores = page.result.statistics if isinstance(page.result, Segmentation) else [0.0]
+            plots.append((page.explanations[scores.index(max(scores))], {}))
+        _atomic.write_atomically(arguments.plot, rendered(plots, _format_of(arguments.plot)))
+    if arguments.report:
+        html = page.html(data, arguments.messenger.warnings, running)
+        _atomic.write_atomically(arguments.report, html)
+
+
+def _body(page: Page, explained: bool) -> dict[str, Any]:
+    body: dict[str, Any] = {
+        "input": {"name": page.title, "summary": page.about[0], "notes": list(page.about[1:])},
+        "significant": words.is_clear(page.result, page.alpha),
+        "result": page.result.to_dict(),
+    }
+    if page.location is not None:
+        body["location"] = page.location.to_dict()
+    if explained:
+        body["explanations"] = [explanation.to_dict() for explanation in page.explanations]
+    return body
+
+
+def _paragraphs(page: Page, explained: bool) -> list[str]:
+    paragraphs = ["\n  ".join([f"{page.title}: {page.about[0]}", *page.about[1:]])]
+    paragraphs.append(result_text(page.result, page.alpha))
+    if page.location is not None:
+        paragraphs.append(result_text(page.location))
+    if explained:
+        paragraphs += map(result_text, page.explanations)
+    return [*paragraphs, words.settings(page.result)]

@@ -1,0 +1,80 @@
+"""The command `compare`."""
+
+import argparse
+import math
+from typing import Any
+
+import numpy as np
+
+from kaprs import _core
+from kaprs._cli.answer import answer, check_outputs
+from kaprs._cli.messages import Commands
+from kaprs._cli.options import procedure_options
+from kaprs._cli.procedures import add_command, add_files, name_of
+from kaprs._cli.reading import read_input, reading_options
+from kaprs._compare import compare
+from kaprs._input.joining import join
+from kaprs._input.wording import quoted, shown_time
+from kaprs._report.page import description
+from kaprs._sequence import GraphSequence
+
+
+def add_commands(commands: Commands) -> None:
+    """Add the command."""
+    question = "Do two groups of snapshots differ?"
+    parser, group = add_command(commands, "compare", question, _run, ["window", "dependence"])
+    add_files(parser, "the two groups; or with --at, one sequence")
+    parser.usage = "%(prog)s BEFORE AFTER [options]\n       %(prog)s FILE --at TIME [options]"
+    group.add_argument(
+        "--at",
+        metavar="TIME",
+        help="the second group starts with the first snapshot labelled this or later",
+    )
+
+
+def _run(arguments: argparse.Namespace) -> None:
+    files, reading, options = (
+        arguments.files,
+        reading_options(arguments),
+        procedure_options(arguments),
+    )
+    if arguments.at is None and len(files) != 2:
+        raise ValueError("compare needs two files, or one sequence and --at")
+    check_outputs(arguments, files)
+    if arguments.at is not None:
+        data = read_input(files, reading)
+        split = _position(data, arguments.at)
+        answer(arguments, name_of(files), data, compare(data[:split], data[split:], **options))
+        return
+    if files == ["-", "-"]:
+        raise ValueError("standard input can hold only one of the two groups")
+    before, after = (read_input(path, reading) for path in files)
+    result = compare(before, after, **options)
+    data, names = join(before, after, _core.Runtime()), [name_of([path]) for path in files]
+    about = description(data)[:1]
+    for name, group in zip(names, (before, after), strict=True):
+        about += [f"{name}: {line}" for line in description(group)]
+    answer(arguments, " against ".join(names), data, result, about=about)
+
+
+def _position(data: Any, label: str) -> int:
+    """The first snapshot of the second group."""
+    times = data.times if isinstance(data, GraphSequence) else np.arange(len(data))
+    if not len(times):
+        raise ValueError("there are no snapshots to compare")
+    span = f"the snapshots run from {shown_time(times[0])} to {shown_time(times[-1])}"
+    try:
+        if times.dtype.kind == "M":
+            later = times >= np.datetime64(label.strip().replace(" ", "T"))
+        elif times.dtype.kind in "iuf" and math.isfinite(float(label)):
+            later = times >= (int(label) if label.isdecimal() else float(label))
+        else:
+            later = np.arange(len(times)) >= [str(time) for time in times].index(label)
+    except (ValueError, OverflowError):
+        raise ValueError(f"--at {quoted(label)} is not such a time: {span}") from None
+    split = len(times) - int(later.sum())
+    if not later[split:].all():
+        raise ValueError("--at needs snapshots that are in order of time")
+    if not 2 <= split <= len(times) - 2:
+        raise ValueError(f"--at {quoted(label)} must leave two snapshots on each side: {span}")
+    return split
