@@ -12,6 +12,9 @@ __version__: str
 def backends() -> list[str]:
     """The vector back ends that this CPU has, the fastest first."""
 
+def usable_cores() -> int:
+    """The cores that this process may use, within its affinity and its container's quota."""
+
 def require_memory(n_bytes: float, purpose: str) -> None:
     """Raise MemoryError, naming the purpose, unless this much can be allocated."""
 

@@ -4,7 +4,7 @@ import sys
 import time
 from typing import Any
 
-_PATIENCE_SECONDS = 1.0
+PATIENCE_SECONDS = 1.0
 
 
 def is_watched() -> bool:
@@ -19,7 +19,7 @@ class Bar:
     """A progress callback that draws a bar for each stage, at once or after a second."""
 
     def __init__(self, at_once: bool) -> None:
-        self._due = time.monotonic() + (0 if at_once else _PATIENCE_SECONDS)
+        self._due = time.monotonic() + (0 if at_once else PATIENCE_SECONDS)
         self._bar: Any = None
         self._stage = ""
         if at_once:

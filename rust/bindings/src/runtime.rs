@@ -22,6 +22,12 @@ pub fn backends() -> Vec<&'static str> {
     Backend::available().map(Backend::name).collect()
 }
 
+/// The cores that this process may use, within its affinity and its container's quota.
+#[pyfunction]
+pub fn usable_cores() -> usize {
+    kaprs_core::Runtime::default().threads()
+}
+
 /// Raise MemoryError, naming the purpose, unless this much can be allocated.
 #[pyfunction]
 pub fn require_memory(n_bytes: f64, purpose: &str) -> PyResult<()> {

@@ -1,0 +1,90 @@
+"""The options of a screening that decide its results, checked before any sequence is read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from kaprs import _options
+from kaprs._input.wording import quoted
+from kaprs._procedure import Calibration
+from kaprs._screen.fdr import CORRECTIONS
+from kaprs.kernels._base import Kernel
+from kaprs.kernels._presets import resolve
+
+# The smallest p-value is then below 0.05 / 10,000: one change among 10,000 sequences can be found.
+N_PERMUTATIONS = 200_000
+EARLY_STOPPING = 50
+CONFIRM_BELOW = 0.1
+
+
+@dataclass(frozen=True)
+class Settings:
+    """See `kaprs.screen`."""
+
+    alpha: float
+    correction: str
+    confirm_below: float
+    kernels: Any
+    n_permutations: int
+    window: _options.Window
+    dependence: _options.Dependence
+    early_stopping: int | None
+    rng: int
+
+    @classmethod
+    def of(
+        cls,
+        *,
+        alpha: Any = 0.05,
+        correction: Any = "bh",
+        confirm_below: Any = None,
+        kernels: Any = "paper",
+        n_permutations: Any = N_PERMUTATIONS,
+        window: Any = (0.05, 0.95),
+        dependence: Any = None,
+        early_stopping: Any = EARLY_STOPPING,
+        rng: Any = None,
+    ) -> Settings:
+        """Check the options. A slip must be one error, and not one for every sequence."""
+        alpha = _options.real_number("alpha", alpha, 0, 1)
+        checked = Calibration.of("permutation", n_permutations, dependence, early_stopping, rng)
+        return cls(
+            alpha=alpha,
+            correction=_options.one_of("correction", correction, CORRECTIONS),
+            confirm_below=_threshold(confirm_below, alpha, checked.dependence),
+            kernels=_kernels(kernels),
+            n_permutations=checked.n_permutations,
+            window=_options.window_of(window),
+            dependence=checked.dependence,
+            early_stopping=checked.early_stopping,
+            rng=checked.seed or 0,
+        )
+
+
+def _threshold(confirm_below: Any, alpha: float, dependence: _options.Dependence) -> float:
+    if confirm_below is None:
+        return max(CONFIRM_BELOW, alpha) if dependence is None else 1.0
+    threshold = _options.real_number("confirm_below", confirm_below, 0)
+    if threshold > 1:
+        raise ValueError(f"`confirm_below` must be at most 1, not {threshold}")
+    if threshold < 1 and dependence is not None:
+        raise ValueError(
+            "the analytic first stage cannot allow for `dependence`: leave `confirm_below` out, "
+            "and every sequence is permuted"
+        )
+    return threshold
+
+
+def _kernels(kernels: Any) -> Any:
+    if isinstance(kernels, Kernel):
+        kernels = (kernels,)
+    elif isinstance(kernels, Iterable) and not isinstance(kernels, str | set | frozenset):
+        kernels = tuple(kernels)
+    elif not isinstance(kernels, str):
+        raise TypeError(f"`kernels` must be a name, or a list of kernels, not {quoted(kernels)}")
+    resolve(kernels, np.empty((0, 1)))
+    return kernels
