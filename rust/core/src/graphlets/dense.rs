@@ -21,6 +21,9 @@ fn of_width(matrix: &[u64], words: usize, size: usize, pacer: &mut Pacer) -> Res
     let degrees = matrix.chunks_exact(words).map(|row| bits::count(row) as u32);
     let mut census = Census::from_degrees(degrees, size);
     match size {
+        3 if words == 1 && 20 * census.edges as usize > matrix.len().pow(2) => {
+            census.triangles = small_triangles(matrix).into();
+        }
         3 => census.triangles = triangles(matrix, words, pacer)?,
         _ => add_quadruples(&mut census, matrix, words, pacer)?,
     }
@@ -50,6 +53,30 @@ fn triangles(matrix: &[u64], words: usize, pacer: &mut Pacer) -> Result<i128> {
         }
     }
     Ok(total)
+}
+
+/// The same for at most 64 nodes. Trying every pair in vector lanes, without a branch, beats
+/// walking the edges unless they are few.
+#[inline(always)]
+fn small_triangles(matrix: &[u64]) -> u64 {
+    const LANES: usize = 8;
+    let mut earlier = [0u64; 64];
+    for (node, row) in matrix.iter().enumerate().take(64) {
+        earlier[node] = row & ((1 << node) - 1);
+    }
+    let mut found = [0u64; LANES];
+    for first in (0..matrix.len().min(64)).step_by(LANES) {
+        let last: [u64; LANES] = std::array::from_fn(|lane| earlier[first + lane]);
+        let mut rest = last;
+        for &middle in &earlier[..matrix.len().min(first + LANES)] {
+            for lane in 0..LANES {
+                let joined = (rest[lane] & 1).wrapping_neg();
+                found[lane] += u64::from((last[lane] & middle & joined).count_ones());
+                rest[lane] >>= 1;
+            }
+        }
+    }
+    found.iter().sum()
 }
 
 #[inline(always)]
