@@ -2,6 +2,7 @@
 
 `EIGHT` are settings of the paper, each at a signal where its test is neither sure nor hopeless
 (but for the degree profile, which it cannot see). `MORE` are kinds of change that the paper lacks.
+`UNLABELLED` graphs differ in size, and `VECTORS` are not graphs at all.
 A setting is called as `setting(rng, change_point=50)`, and returns the graphs.
 """
 
@@ -22,12 +23,12 @@ N_SNAPSHOTS = 100
 class Setting:
     """A model, called with the keywords `n_snapshots`, `change_point` and `rng`."""
 
-    model: Callable[..., GraphSequence]
+    model: Callable[..., Any]
 
-    def __call__(self, rng: Any, change_point: int = N_SNAPSHOTS // 2) -> GraphSequence:
+    def __call__(self, rng: Any, change_point: int = N_SNAPSHOTS // 2) -> Any:
         return self.model(n_snapshots=N_SNAPSHOTS, change_point=change_point, rng=rng)
 
-    def unchanged(self, rng: Any) -> GraphSequence:
+    def unchanged(self, rng: Any) -> Any:
         """Snapshots that all come from before the change."""
         longer = self.model(n_snapshots=N_SNAPSHOTS + 1, change_point=N_SNAPSHOTS, rng=rng)
         return longer[:N_SNAPSHOTS]
@@ -80,12 +81,55 @@ def _anonymous(setting: Setting) -> Setting:
 
 
 def _volatile(n_snapshots: int, change_point: int, rng: Any) -> GraphSequence:
-    """The density is log-normal around 0.1, and its spread doubles."""
+    """The density is log-normal around 0.1, and its spread about doubles."""
     rng = np.random.default_rng(rng)
     spread = np.where(np.arange(n_snapshots) < change_point, 0.1, 0.22)
     densities = 0.1 * rng.lognormal(-(spread**2) / 2, spread)
     upper = np.triu(rng.random((n_snapshots, 50, 50)) < densities[:, None, None], 1)
     return GraphSequence(upper | upper.transpose(0, 2, 1))
+
+
+def _unlabelled(
+    draw: Callable[[int, float, np.random.Generator], NDArray[np.bool_]], *values: float
+) -> Setting:
+    """Graphs of 40 to 60 nodes. `draw` gives edges above the diagonal, for a size and a value."""
+
+    def model(n_snapshots: int, change_point: int, rng: Any) -> GraphSequence:
+        rng = np.random.default_rng(rng)
+        sizes = rng.integers(40, 61, n_snapshots)
+        drawn = (draw(size, values[at >= change_point], rng) for at, size in enumerate(sizes))
+        uppers = (np.triu(matrix, 1) for matrix in drawn)
+        return GraphSequence([upper | upper.T for upper in uppers], labelled=False)
+
+    return Setting(model)
+
+
+def _independent(chances: Callable[[NDArray[np.int64], float], Any], *values: float) -> Setting:
+    """`chances` gives the edges' probabilities, from the nodes' numbers and a value."""
+
+    def draw(size: int, value: float, rng: np.random.Generator) -> NDArray[np.bool_]:
+        return np.less(rng.random((size, size)), chances(np.arange(size), value))
+
+    return _unlabelled(draw, *values)
+
+
+def _tree(size: int, chance: float, rng: np.random.Generator) -> NDArray[np.bool_]:
+    """Each node joins the one before it with this chance, and otherwise any earlier one."""
+    nodes = np.arange(1, size)
+    matrix = np.zeros((size, size), dtype=bool)
+    matrix[np.where(rng.random(size - 1) < chance, nodes - 1, rng.integers(nodes)), nodes] = True
+    return matrix
+
+
+def _vectors(scales: Any, shift: Any = 0, stretch: float = 1, freedom: float = 1e9) -> Setting:
+    """Twenty coordinates of Student's t, which are shifted and stretched at the change."""
+
+    def model(n_snapshots: int, change_point: int, rng: Any) -> NDArray[np.float64]:
+        values = np.random.default_rng(rng).standard_t(freedom, (n_snapshots, 20))
+        values[change_point:] = values[change_point:] * stretch + shift
+        return np.asarray(values * scales)
+
+    return Setting(model)
 
 
 EIGHT: dict[str, Setting] = {
@@ -132,4 +176,25 @@ MORE: dict[str, Setting] = {
     "hidden degrees spread": _anonymous(
         _blocks(50, _FLAT, degree_factors=[np.ones(50), 1 + 0.2 * np.repeat([1, -1], 25)])
     ),
+}
+
+UNLABELLED: dict[str, Setting] = {
+    "density rises": _independent(lambda _, density: density, 0.1, 0.108),
+    "communities tighten": _independent(
+        lambda nodes, gap: 0.15 + gap * ((nodes[:, None] % 3 == nodes % 3) - 1 / 3), 0.1, 0.19
+    ),
+    "degrees spread": _independent(
+        lambda nodes, gap: 0.1 * np.outer(*[1 + gap * (-1) ** nodes] * 2), 0, 0.22
+    ),
+    "graphs turn bipartite": _independent(
+        lambda nodes, gap: 0.1 - gap * (-1) ** (nodes[:, None] + nodes), 0, 0.07
+    ),
+    "trees grow longer": _unlabelled(_tree, 0.2, 0.28),
+}
+
+VECTORS: dict[str, Setting] = {
+    "means shift": _vectors(1, shift=0.25),
+    "variances grow": _vectors(1, stretch=1.15),
+    "means shift, heavy tails": _vectors(1, shift=0.35, freedom=2),
+    "small coordinates shift": _vectors(np.logspace(0, 2, 20), shift=0.6 * (np.arange(20) < 5)),
 }

@@ -3,10 +3,10 @@
 from typing import Any
 
 import numpy as np
-from kaprs.kernels._base import Data, Kernel
 
 from kaprs._input.wording import quoted
 from kaprs._sequence import GraphSequence
+from kaprs.kernels._base import Data, Kernel
 
 
 def graphs_only(kernel: Kernel, data: Data) -> GraphSequence:

@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from kaprs._options import whole_number
-from kaprs.kernels._base import Data, Kernel, feature_source
 from numpy.typing import NDArray
 
 from kaprs import _core
+from kaprs._options import whole_number
+from kaprs.kernels._base import Data, Kernel, feature_source
 from kaprs.kernels._checks import flag, graphs_only
 from kaprs.kernels._features import centred
 
@@ -63,12 +63,18 @@ def strengths(graphs: _core.Graphs, count: int, runtime: _core.Runtime) -> _Floa
     if not np.isfinite(weights).all():
         raise ValueError("the weights are too large to add up: divide them by a constant")
     if not weights.any():
-        return np.zeros((len(graphs), 1))
-    n_nodes = graphs.n_nodes
+        return graphs.quadratic_forms(np.ones((graphs.n_nodes, 1)), runtime)
+    if not (kept := np.abs(weights) > 1e-300 * np.abs(weights).max()).all():
+        sources, targets, weights = sources[kept], targets[kept], weights[kept]
     _core.require_memory(
-        24.0 * len(weights) + 8.0 * n_nodes * (6 * count + 30), "the communities of all the nodes"
+        24.0 * len(weights) + 8.0 * graphs.n_nodes * (count + 3), "the communities"
     )
-    _normalise(sources, targets, weights, n_nodes)
+    active = _normalise(sources, targets, weights, graphs.n_nodes)
+    n_nodes = int(active.sum())
+    if n_nodes < graphs.n_nodes:
+        numbers = np.cumsum(active) - 1
+        sources, targets = numbers[sources], numbers[targets]
+    _core.require_memory(8.0 * n_nodes * (6 * count + 30), "the communities")
     solve = _dense_spectrum if n_nodes <= max(_MOST_DENSE_NODES, 4 * count) else _sparse_spectrum
     values, vectors = solve(sources, targets, weights, n_nodes, count + 1)
 
@@ -77,13 +83,17 @@ def strengths(graphs: _core.Graphs, count: int, runtime: _core.Runtime) -> _Floa
     starts = np.flatnonzero(np.diff(values, prepend=np.inf, append=-np.inf) < -_TIE)
     starts = starts[starts <= min(count, np.count_nonzero(values > _TIE))]
     if len(starts) < 2:
-        return graphs.quadratic_forms(np.full((n_nodes, 1), n_nodes**-0.5), runtime)
-    forms = graphs.quadratic_forms(np.ascontiguousarray(vectors[:, : starts[-1]]), runtime)
+        return graphs.quadratic_forms(active[:, None] / np.sqrt(n_nodes), runtime)
+    columns = np.zeros((graphs.n_nodes, starts[-1]))
+    columns[active] = vectors[:, : starts[-1]]
+    forms = graphs.quadratic_forms(columns, runtime)
     return np.add.reduceat(forms, starts[:-1], axis=1) / np.sqrt(np.diff(starts))
 
 
-def _normalise(sources: _Integers, targets: _Integers, weights: _Floats, n_nodes: int) -> None:
-    """Divide the weights, in place, by the roots of their ends' degrees.
+def _normalise(
+    sources: _Integers, targets: _Integers, weights: _Floats, n_nodes: int
+) -> NDArray[np.bool_]:
+    """Divide the weights in place by the roots of their ends' degrees, and say who has an edge.
 
     The mean degree is added to each (Qin and Rohe, 2013). Otherwise every stray pair of nodes
     would be a perfect community, and crowd out the real ones.
@@ -93,6 +103,7 @@ def _normalise(sources: _Integers, targets: _Integers, weights: _Floats, n_nodes
     scales = (degrees + np.sum(degrees) / np.count_nonzero(degrees)) ** -0.5
     weights *= scales[sources]
     weights *= scales[targets]
+    return np.greater(degrees, 0)
 
 
 def _dense_spectrum(

@@ -5,10 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import ClassVar
 
-from kaprs.kernels._base import Data, Kernel, feature_source
-
 from kaprs import _core
 from kaprs._graphlets import check_kept, checked_size, checked_threshold
+from kaprs.kernels._base import Data, Kernel, feature_source
 from kaprs.kernels._checks import graphs_only
 
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 import numpy as np
-from kaprs._options import whole_number
-from kaprs.kernels._base import Data, Kernel
-from kaprs.kernels._radial import _Radial
 
 from kaprs import _core
 from kaprs._graphlets import check_kept, checked_threshold
+from kaprs._options import whole_number
+from kaprs.kernels._base import Data, Kernel
 from kaprs.kernels._checks import graphs_only
+from kaprs.kernels._radial import _Radial
 
 
 @dataclass(frozen=True)

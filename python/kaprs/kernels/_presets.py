@@ -8,16 +8,15 @@ from dataclasses import fields
 from functools import lru_cache
 from typing import Any
 
-from kaprs.kernels._base import Data, Kernel
-from kaprs.kernels._radial import Gaussian, Laplacian
-
 from kaprs._graphlets import checked_threshold
 from kaprs._input.wording import listed, quoted
 from kaprs._sequence import GraphSequence
+from kaprs.kernels._base import Data, Kernel
 from kaprs.kernels._communities import Community
 from kaprs.kernels._features import Features, Ranks
 from kaprs.kernels._graphlet import Graphlet, WhitenedGraphlet
 from kaprs.kernels._nodes import Degree, DegreeDistribution, WeisfeilerLehman
+from kaprs.kernels._radial import Gaussian, Laplacian
 
 _NAMED: dict[str, tuple[type[Kernel], dict[str, Any]]] = {
     "gaussian": (Gaussian, {}),
