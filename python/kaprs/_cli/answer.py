@@ -86,7 +86,7 @@ def answer(
         if arguments.json:
             print_json(arguments, _body(page, explained))
         else:
-            print("\n\n".join([*_paragraphs(page, explained), *closing]), flush=True)
+            print("\n\n".join([*_paragraphs(page, explained), *closing, words.settings(page.result)]), flush=True)
     for kind, path in ("plot", arguments.plot), ("report", arguments.report):
         if path is not None:
             arguments.messenger.note(f"wrote the {kind} to {printable(path)}")
@@ -128,4 +128,4 @@ def _paragraphs(page: Page, explained: bool) -> list[str]:
         paragraphs.append(result_text(page.location))
     if explained:
         paragraphs += map(result_text, page.explanations)
-    return [*paragraphs, words.settings(page.result)]
+    return paragraphs

@@ -8,6 +8,7 @@ from kaprs import simulate
 from kaprs._cli.answer import answer, check_outputs
 from kaprs._cli.messages import Commands
 from kaprs._cli.procedures import add_command, add_locating_options, detect_and_locate
+from kaprs._explain import explain
 from kaprs._report import words
 from kaprs._report.page import description
 from kaprs._sequence import GraphSequence
@@ -49,16 +50,16 @@ def _run(arguments: argparse.Namespace) -> None:
     data, result, location = detect_and_locate(arguments, lambda: office(arguments.rng))
     movers = [f"{team}-1" for team in _TEAMS]
     truth = (
-        f"the truth, which the test is not told: at {words.snapshot(result, _CHANGE)}, "
-        f"{', '.join(movers[:-1])} and {movers[-1]} change teams"
+        f"Unknown to the test, at snapshot {_CHANGE} "
+        f"{', '.join(movers[:-1])} and {movers[-1]} change teams."
     )
-    about = [*description(data), "weekly mail in three teams, whose amount never changes", truth]
-    arguments.top = arguments.top or 5
+    about = [*description(data), "Weekly mail among three teams. Its amount never changes.", truth]
+    gist = words.gist(explain(data, result.change_point, progress=False))
     miss = abs(result.change_point - _CHANGE)
     verdict = "The test found the simulated change" + (
         f" to within {miss} week{'s' * (miss > 1)}." if miss else " in exactly the right week."
     )
     if not words.is_clear(result, arguments.alpha):
         verdict = "With these options, the test missed the simulated change."
-    closing = f"{verdict}\nFor your own data: kaprs detect FILE --every 1w --report report.html"
-    answer(arguments, "A simulated office", data, result, location, about=about, closing=[closing])
+    closing = ["\n".join([*gist, verdict]), "For your own data: kaprs detect FILE --every 1w --report report.html"]
+    answer(arguments, "A simulated office", data, result, location, about=about, closing=closing)

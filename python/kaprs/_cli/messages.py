@@ -90,7 +90,9 @@ class Messenger:
 
     def worded(self, message: str) -> str:
         """A message of the Python API on one line, with flags in place of keywords."""
-        return one_line(_KEYWORD.sub(self._as_flag, message))
+        line = one_line(_KEYWORD.sub(self._as_flag, message))
+        # A message may name the flag in brackets as well as the keyword.
+        return re.sub(r" \((--[^()]+)\)", lambda m: m[0] * (line.count(m[1]) == 1), line)
 
     def _as_flag(self, match: re.Match[str]) -> str:
         name = match["ticked"] or match["bare"]

@@ -168,7 +168,7 @@ def _describe_graphs(
     shown = sketch.chosen_nodes(pooled, score, nodes)
     return sketch.Sketch(
         labels=labels[shown],
-        n_moved=int(np.count_nonzero(score)),
+        n_moved=int(np.count_nonzero(score > score.max(initial=0) / 3)),
         edges=sketch.edges_among(pooled, shown, graphs.n_nodes),
         n_nodes=graphs.n_nodes,
         n_edges=n_edges,

@@ -17,6 +17,7 @@ class Sketch:
     """Mean networks before and after. Nodes are numbered from the one that moved most."""
 
     labels: NDArray[Any]
+    #: How many nodes moved at least a third as much as the first.
     n_moved: int
     edges: Columns
     n_nodes: int

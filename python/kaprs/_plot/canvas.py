@@ -47,7 +47,8 @@ def open_frame(ax: Axes) -> None:
 
 def legend_above(ax: Axes) -> None:
     """A legend outside the data, so that it hides none."""
-    n_columns = 3 if ax.bbox.width / ax.figure.dpi > 6 else 2
+    longest = max(map(len, ax.get_legend_handles_labels()[1]))
+    n_columns = max(1, int(ax.bbox.width / ax.figure.dpi / (0.055 * longest + 0.45)))
     legend = ax.legend(
         loc="lower left",
         bbox_to_anchor=(0, 1),
@@ -71,6 +72,10 @@ def time_axis(ax: Axes, times: Any, n_snapshots: int) -> NDArray[np.float64]:
         places = dates.date2num(labels)  # type: ignore[no-untyped-call]
         locator = dates.AutoDateLocator(minticks=4, maxticks=9)  # type: ignore[no-untyped-call]
         formatter = dates.ConciseDateFormatter(locator)  # type: ignore[no-untyped-call]
+        # A month always comes with its year, and a day with its month.
+        formatter.formats[1] = formatter.zero_formats[1] = "%b\n%Y"
+        formatter.formats[2] = formatter.zero_formats[2] = formatter.zero_formats[3] = "%d %b"
+        formatter.offset_formats[1:3] = "", "%Y"
         ax.xaxis_date()
         ax.xaxis.set(major_locator=locator, major_formatter=formatter)
     else:
@@ -87,8 +92,8 @@ def time_axis(ax: Axes, times: Any, n_snapshots: int) -> NDArray[np.float64]:
 def label_positions(axis: Axis, times: NDArray[Any], inches: float) -> None:
     """Put the labels of a few evenly spaced snapshots on an axis of positions."""
     longest = max(map(len, _tick_texts(times, {0, len(times) // 2, len(times) - 1})))
-    count = int(np.clip(inches / (0.08 * longest + 0.25), 2, 6))
-    locator = ticker.MaxNLocator(count, steps=[1, 2, 2.5, 4, 5, 10], integer=True)
+    count = int(np.clip(inches / (0.06 * longest + 0.15), 2, 6))
+    locator = ticker.MaxNLocator(count, steps=[1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10], integer=True)
     ticks = [int(t) for t in locator.tick_values(0, len(times) - 1) if 0 <= t < len(times)]
     axis.set_ticks(ticks, _tick_texts(times, ticks), **VERBATIM)
 

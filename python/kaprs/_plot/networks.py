@@ -27,8 +27,7 @@ def draw_networks(axes: Sequence[Axes], sketch: Sketch, titles: Sequence[str]) -
     ends = np.column_stack([edges["source"], edges["target"]])
     places = _layout(len(sketch.labels), ends, strength(edges), n_numbered)
     heavy = np.quantile(strength(edges), 0.98) if len(ends) else 1.0
-    marked = np.zeros(len(ends), dtype=bool)
-    marked[leading(np.abs(edges["effect"]), edges["change"], _marked_count(len(ends)))] = True
+    notable = np.abs(edges["effect"]).max(initial=0) / 2
     # The more lines there are, the fainter each must be.
     ink = float(np.clip(18 / np.sqrt(len(ends) + 1), 0.3, 0.9))
     sides = ("before", -1, VERMILLION), ("after", 1, BLUE)
@@ -40,7 +39,8 @@ def draw_networks(axes: Sequence[Axes], sketch: Sketch, titles: Sequence[str]) -
         ax.add_collection(
             LineCollection(lines, colors=colours, linewidths=0.3 + weights, rasterized=True)
         )
-        stronger = marked & (sign * edges["change"] > 0)
+        stronger = leading(sign * edges["effect"], edges["change"], _marked_count(len(ends)))
+        stronger = stronger[sign * edges["effect"][stronger] > notable]
         ax.add_collection(LineCollection(lines[stronger], colors=colour, linewidths=1.3))
         active = np.bincount(ends.ravel(), np.repeat(weights, 2), len(places)) > 0
         faces = np.where(active, INK, "white")
@@ -55,7 +55,7 @@ def draw_networks(axes: Sequence[Axes], sketch: Sketch, titles: Sequence[str]) -
 
 
 def _marked_count(n_edges: int) -> int:
-    return int(np.clip(n_edges // 10, 1, _MARKED_EDGES))
+    return int(np.clip(n_edges // 10, 3, _MARKED_EDGES))
 
 
 def _key(axes: Sequence[Axes], sketch: Sketch, n_numbered: int) -> None:
@@ -68,7 +68,7 @@ def _key(axes: Sequence[Axes], sketch: Sketch, n_numbered: int) -> None:
         "alignment": "left",
         "borderaxespad": 0.2,
     }
-    names = [f"{k}  {short(label, 22)}" for k, label in enumerate(sketch.labels[:n_numbered], 1)]
+    names = [f"{k}: {short(label, 22)}" for k, label in enumerate(sketch.labels[:n_numbered], 1)]
     if names:
         blanks = [Line2D([], [], linestyle="none")] * len(names)
         spacing: dict[str, Any] = {"handlelength": 0, "handletextpad": 0, "columnspacing": 1}
@@ -106,6 +106,8 @@ def _layout(n_nodes: int, ends: Any, weights: Floats, n_numbered: int) -> Floats
     radii = np.hypot(*places.T) + 1e-12
     even = np.sqrt((radii.argsort().argsort() + 0.5) / n_nodes)
     places *= ((0.6 * even + 0.4 * radii / radii.max()) / radii)[:, None]
+    places -= (places.min(axis=0) + places.max(axis=0)) / 2
+    places /= np.maximum(places.max(axis=0), 0.5)
     numbered = places[:n_numbered]
     for _ in range(50):
         offsets = numbered[:, None] - numbered[None, :]

@@ -58,7 +58,7 @@ class Page:
         """The page. `cautions` is read last, since drawing may add to it."""
         style = resources.files(__package__).joinpath("style.css").read_text(encoding="utf-8")
         body = [*self._evidence(), *self._changes(), *self._matrices(data, running), *self._guide()]
-        warned = "".join(_tag("p", f"Caution: {line}") for line in cautions)
+        warned = "".join(_tag("p", f"Caution: {line.rstrip('.')}.") for line in cautions)
         parts = [
             '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
@@ -104,7 +104,7 @@ class Page:
         parts = [_tag("h2", "What changed" if clear else "What differs most")]
         if not clear:
             parts.append(_tag("p", "The test found nothing clear, so all of this may be chance."))
-        parts.append(_tag("p", " ".join(words.sentences(self.explanations[0]))))
+        parts.append(_tag("p", " ".join(words.ABOUT_EFFECTS)))
         if len(self.explanations) == 1 or not isinstance(self.result, Segmentation):
             return parts + _explanation(self.explanations[0], drawn=True)
         strongest = np.argsort(self.result.statistics)[::-1][:_MOST_NETWORK_PLOTS]
@@ -157,7 +157,7 @@ class Page:
 
 
 def _explanation(explanation: Explanation, drawn: bool) -> list[str]:
-    parts = [_tag("p", f"This compares {words.sides(explanation)}.")]
+    parts = [_tag("p", " ".join([f"This sets {words.sides(explanation)}.", *words.gist(explanation)]))]
     if drawn:
         caption = guide.EFFECTS if explanation._sketch is None else guide.NETWORKS
         parts.append(_figure(explanation, {}, caption))

@@ -126,7 +126,8 @@ def explanation_tables(explanation: Explanation, most: int | None = None) -> lis
             nodes[(nodes["effect"] != 0) | (nodes["rewiring"] != 0)].iloc[:most],
             sides,
             f"The mean {'total weight' if weighted else 'number'} of a node's edges. Rewiring is "
-            "above 0 where its single edges moved more than by chance, even if that mean did not.",
+            "above 0 where its single edges moved more than by chance, even if that mean did not. "
+            "The larger of effect and rewiring sets the order.",
         ),
         _movement(
             "Edges that moved most",

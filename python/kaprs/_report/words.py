@@ -7,12 +7,16 @@ from typing import Any
 import numpy as np
 
 from kaprs._explain.result import Explanation
-from kaprs._input.wording import counted, printable, shown_time
+from kaprs._input.wording import counted, printable, quoted, shown_time
 from kaprs._results import Comparison, Detection, Interval, Location, Result, Segmentation
 
 Test = Detection | Interval | Comparison
 
 LEVEL = 0.05
+ABOUT_EFFECTS = (
+    "These figures describe the data and test nothing.",
+    "An effect runs from -1 (a clean fall) through 0 (no difference) to 1 (a clean rise).",
+)
 _MOST_RUNS = 6
 _METHODS = {"fast": "the fast formula (KAPf-CPD)", "joint": "the joint formula"}
 
@@ -122,12 +126,29 @@ def sentences(result: Result, alpha: float = LEVEL) -> list[str]:
             else "That is most of the sequence, so the data say little about where a change is."
         )
     if isinstance(result, Explanation):
-        lines.append(
-            "These figures describe and do not test. An effect runs from -1 to 1: 0 is no "
-            "difference, and 1 is a rise that accounts for all of a figure's variation."
-        )
+        lines += [*gist(result), *ABOUT_EFFECTS]
     if lags := getattr(result, "lags", None):
         lines.append(f"The test allows for resemblance up to {counted(lags, 'snapshot')} apart.")
+    return lines
+
+
+def gist(explanation: Explanation) -> list[str]:
+    """The size of the network on each side, and the nodes that moved most."""
+    if not explanation._of_graphs:
+        return []
+    edges = explanation.summary.set_index("measure").loc["edges"].to_dict()
+    first, second = side_names(explanation)
+    lines = [
+        f"A snapshot has on average {edges['before']:,.1f} edges {first}, "
+        f"and {edges['after']:,.1f} {second}."
+    ]
+    if (sketch := explanation._sketch) is not None and sketch.n_moved:
+        *others, last = map(quoted, sketch.labels[: min(sketch.n_moved, 3)])
+        lines.append(
+            f"The nodes that moved most are {', '.join(others)} and {last}."
+            if others
+            else f"The node that moved most is {last}."
+        )
     return lines
 
 
