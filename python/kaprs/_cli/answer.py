@@ -86,7 +86,10 @@ def answer(
         if arguments.json:
             print_json(arguments, _body(page, explained))
         else:
-            print("\n\n".join([*_paragraphs(page, explained), *closing, words.settings(page.result)]), flush=True)
+            print(
+                "\n\n".join([*_paragraphs(page, explained), *closing, words.settings(page.result)]),
+                flush=True,
+            )
     for kind, path in ("plot", arguments.plot), ("report", arguments.report):
         if path is not None:
             arguments.messenger.note(f"wrote the {kind} to {printable(path)}")

@@ -22,7 +22,7 @@ from kaprs._sequence import GraphSequence
 def add_commands(commands: Commands) -> None:
     """Add the command."""
     question = "Do two groups of snapshots differ?"
-    parser, group = add_command(commands, "compare", question, _run, ["window", "dependence"])
+    parser, group = add_command(commands, "compare", question, _run, ["window"], ["dependence"])
     add_files(parser, "the two groups; or with --at, one sequence")
     parser.usage = "%(prog)s BEFORE AFTER [options]\n       %(prog)s FILE --at TIME [options]"
     group.add_argument(
@@ -63,6 +63,7 @@ def _position(data: Any, label: str) -> int:
     if not len(times):
         raise ValueError("there are no snapshots to compare")
     span = f"the snapshots run from {shown_time(times[0])} to {shown_time(times[-1])}"
+    later: Any
     try:
         if times.dtype.kind == "M":
             later = times >= np.datetime64(label.strip().replace(" ", "T"))

@@ -61,5 +61,8 @@ def _run(arguments: argparse.Namespace) -> None:
     )
     if not words.is_clear(result, arguments.alpha):
         verdict = "With these options, the test missed the simulated change."
-    closing = ["\n".join([*gist, verdict]), "For your own data: kaprs detect FILE --every 1w --report report.html"]
+    closing = [
+        "\n".join([*gist, verdict]),
+        "For your own data: kaprs detect FILE --every 1w --report report.html",
+    ]
     answer(arguments, "A simulated office", data, result, location, about=about, closing=closing)

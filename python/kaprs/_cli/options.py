@@ -130,13 +130,17 @@ _FLAGS: dict[str, tuple[str, dict[str, Any]]] = {
 
 
 def add_procedure_options(
-    parser: argparse.ArgumentParser, *, without: Collection[str] = ()
+    parser: argparse.ArgumentParser, *, without: Collection[str] = (), hidden: Collection[str] = ()
 ) -> argparse._ArgumentGroup:
-    """Add a flag for each keyword of `detect`, but those named. Returns the group, for more."""
+    """Add a flag for each keyword of `detect`, but those named. Returns the group, for more.
+
+    A `hidden` flag is left out of the help: the procedure takes it only to say why it cannot apply.
+    """
     group = parser.add_argument_group("the test")
     for keyword, (flag, settings) in _FLAGS.items():
         if keyword not in without:
-            group.add_argument(flag, dest=keyword, **settings)
+            action = group.add_argument(flag, dest=keyword, **settings)
+            action.help = argparse.SUPPRESS if keyword in hidden else action.help
     return group
 
 

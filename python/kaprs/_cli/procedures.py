@@ -49,7 +49,7 @@ def add_commands(commands: Commands) -> None:
     )
 
     question = "Is there a stretch unlike the rest?"
-    parser, group = add_command(commands, "interval", question, _interval, ["window", "method"])
+    parser, group = add_command(commands, "interval", question, _interval, ["window"], ["method"])
     add_files(parser)
     group.add_argument(
         "--lengths",
@@ -68,11 +68,12 @@ def add_command(
     question: str,
     run: Callable[[argparse.Namespace], None],
     without: Collection[str] = (),
+    hidden: Collection[str] = (),
 ) -> tuple[argparse.ArgumentParser, argparse._ArgumentGroup]:
     """A command with the options of the test and of the output, and the group of the former."""
     parser = commands.add_parser(name, help=question, description=question)
     parser.set_defaults(run=run)
-    group = add_procedure_options(parser, without=without)
+    group = add_procedure_options(parser, without=without, hidden=hidden)
     group.add_argument(
         "--alpha",
         type=probability,

@@ -13,7 +13,7 @@ from kaprs._explain import sketch
 from kaprs._explain.edges import PooledEdges
 from kaprs._explain.effects import Columns, Floats, column_movement, leading, rows, stacked
 from kaprs._explain.evidence import evidence
-from kaprs._explain.nodes import Rewiring, degrees
+from kaprs._explain.nodes import Rewiring, degrees, node_scores
 from kaprs._explain.result import Explanation
 from kaprs._explain.selection import Data, checked_data, length_of, selected, times_of
 from kaprs._explain.summary import measures
@@ -21,6 +21,7 @@ from kaprs._input.wording import counted
 from kaprs._options import Progress, whole_number
 from kaprs._sequence import GraphSequence
 from kaprs.kernels import Graphlet
+from kaprs.kernels._presets import resolve
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,7 +30,7 @@ _MOVEMENT = ("before", "after", "change", "effect")
 _COLUMNS = {
     "evidence": ("kernel", "alone", "contribution", "share"),
     "summary": ("measure", *_MOVEMENT),
-    "nodes": ("node", *_MOVEMENT, "rewiring"),
+    "nodes": ("node", *_MOVEMENT, "rewiring", "rank_score"),
     "edges": ("source", "target", *_MOVEMENT),
 }
 
@@ -90,7 +91,7 @@ def explain(
         data = selected(data, np.r_[start:change_point, end:stop, change_point:end])
         tables, picture = {"evidence": _evidence(data, split, kernels, runtime)}, None
         if isinstance(data, GraphSequence):
-            picture = _describe_graphs(tables, data, split, top, _threshold(kernels), runtime)
+            picture = _describe_graphs(tables, data, split, top, _threshold(kernels, data), runtime)
         elif isinstance(data, np.ndarray):
             tables["summary"] = _coordinates(data, names, split, top)
     time = change_point if times is None else times[change_point]
@@ -129,9 +130,9 @@ def _evidence(data: Data, split: int, kernels: Kernels, runtime: _core.Runtime) 
     return rows(table, np.argsort(-table["share"], kind="stable"))
 
 
-def _threshold(kernels: Any) -> float:
-    given = kernels if isinstance(kernels, tuple) else (kernels,)
-    return next((k for k in given if isinstance(k, Graphlet)), Graphlet()).threshold
+def _threshold(kernels: Kernels, graphs: GraphSequence) -> float:
+    chosen = resolve(kernels, graphs)
+    return next((k for k in chosen if isinstance(k, Graphlet)), Graphlet()).threshold
 
 
 def _describe_graphs(
@@ -163,7 +164,7 @@ def _describe_graphs(
     edges, labels = _largest_effects(stacked(best), top), graphs.nodes
     tables["edges"] = edges | {end: labels[edges[end]] for end in ("source", "target")}
     nodes = {"node": labels, **found.by_node, "rewiring": rewiring.scores()}
-    score = np.maximum(np.abs(nodes["effect"]), nodes["rewiring"])
+    nodes["rank_score"] = score = node_scores(nodes)
     tables["nodes"] = rows(nodes, leading(score, nodes["change"], top))
     shown = sketch.chosen_nodes(pooled, score, nodes)
     return sketch.Sketch(

@@ -23,7 +23,8 @@ class PooledEdges:
 
     def batches(self) -> Iterator[Columns]:
         """Tables of `source`, `target` and `movement`'s columns, which hold each edge once."""
-        cuts = [[0, self._n_nodes], *(sources[_BATCH::_BATCH] for sources, *_ in self._sides)]
+        cuts = [sources[_BATCH::_BATCH] for sources, *_ in self._sides]
+        cuts.append(np.array([0, self._n_nodes]))
         for bounds in pairwise(np.unique(np.concatenate(cuts))):
             yield self._from_sources(*bounds)
 

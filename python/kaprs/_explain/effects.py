@@ -22,7 +22,7 @@ class Moments(NamedTuple):
 
 
 def movement(before: Moments, after: Moments) -> Columns:
-    """The mean on each side, their difference, the effect size, and whether it varies at all.
+    """The mean on each side, their difference, the effect size, and its two ingredients.
 
     The effect size is the correlation between the quantity and being after the change. It ranks
     as a t statistic does, but stays finite for a quantity that is constant on each side.
@@ -35,11 +35,17 @@ def movement(before: Moments, after: Moments) -> Columns:
     change[np.abs(change) <= _ROUNDING * (np.abs(first) + np.abs(second))] = 0.0
     within = total - before.sums * first - after.sums * second
     within[within <= _ROUNDING * total] = 0.0
-    scaled = change * np.sqrt(1 / (1 / before.n_snapshots + 1 / after.n_snapshots))
-    spread = np.hypot(scaled, np.sqrt(within))
-    effect = np.divide(scaled, spread, out=np.zeros_like(scaled), where=spread > 0)
-    varies = spread > 0
-    return {"before": first, "after": second, "change": change, "effect": effect, "varies": varies}
+    signal = change * np.sqrt(1 / (1 / before.n_snapshots + 1 / after.n_snapshots))
+    noise = np.sqrt(within)
+    means = {"before": first, "after": second, "change": change}
+    return means | {"effect": effect(signal, noise), "signal": signal, "noise": noise}
+
+
+def effect(signal: Floats, noise: Floats) -> Floats:
+    """The correlation, from the roots of the sums of squares between and within the sides."""
+    spread = np.hypot(signal, noise)
+    ratio: Floats = np.divide(signal, spread, out=np.zeros_like(signal), where=spread > 0)
+    return ratio
 
 
 def column_movement(values: Floats, change_point: int) -> Columns:

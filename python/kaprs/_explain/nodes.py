@@ -1,11 +1,11 @@
 """How each node's degree and partners moved."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from kaprs import _core
-from kaprs._explain.effects import Columns, Floats, Moments, movement
+from kaprs._explain.effects import Columns, Floats, Moments, effect, movement
 
 
 class Degrees(NamedTuple):
@@ -24,7 +24,8 @@ def degrees(graphs: _core.Graphs, change_point: int) -> Degrees:
     active, total = np.zeros((2, n))
     for position in range(n):
         sources, targets, weights = graphs.edges(position)
-        side, nodes, width = int(position >= change_point), slice(None), n_nodes
+        side, width = int(position >= change_point), n_nodes
+        nodes: Any = slice(None)
         ends = np.concatenate([sources, targets])
         # With far more nodes than edges, sorting the ends beats sweeping the nodes.
         if n_nodes > 32 * len(ends):
@@ -45,6 +46,19 @@ def degrees(graphs: _core.Graphs, change_point: int) -> Degrees:
     return Degrees(by_node, active, total)
 
 
+def node_scores(nodes: Columns) -> Floats:
+    """What ranks the nodes: the larger of `rewiring` and a cautious |effect|.
+
+    Among a million quiet nodes, some go from no edge to one in every snapshot by chance, and have
+    a perfect effect. So no node counts as less noisy than the median one.
+    """
+    noise = nodes["noise"]
+    floor = np.median(noise[noise > 0]) if noise.any() else 0.0
+    cautious = np.abs(effect(nodes["signal"], np.maximum(noise, floor)))
+    scores: Floats = np.maximum(cautious, nodes["rewiring"])
+    return scores
+
+
 class Rewiring:
     """Finds the nodes whose partners changed, even where their degree did not."""
 
@@ -55,7 +69,7 @@ class Rewiring:
     def add(self, edges: Columns) -> None:
         """Take in a batch of edges."""
         # An edge that never varies adds neither signal nor noise.
-        varies = edges["varies"]
+        varies = (edges["signal"] != 0) | (edges["noise"] > 0)
         squares = edges["effect"][varies] ** 2
         for ends in edges["source"][varies], edges["target"][varies]:
             self._squares += np.bincount(ends, squares, len(self._squares))

@@ -36,7 +36,8 @@ class Explanation(Result):
         coordinates that moved most.
     nodes
         The degree (the sum of weights, in and out) of each `node` that moved most. `rewiring` is
-        how far its own edges moved beyond chance, and the larger of that and |effect| ranks it.
+        how far its own edges moved beyond chance. `rank_score` is the larger of that and
+        |effect|, the latter taken with at least the noise of the median node.
         Directed graphs split `change` into `out_change` and `in_change`.
     edges
         The weight, 0 when absent, of the edges from `source` to `target` with the largest |effect|.

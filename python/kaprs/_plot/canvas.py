@@ -81,7 +81,9 @@ def time_axis(ax: Axes, times: Any, n_snapshots: int) -> NDArray[np.float64]:
     else:
         places = labels.astype(np.float64)
         ax.xaxis.set_major_locator(
-            ticker.MaxNLocator(6, steps=[1, 2, 5, 10], integer=labels.dtype.kind != "f")
+            ticker.MaxNLocator(
+                8 if places[-1] < 1e7 else 5, steps=[1, 2, 5, 10], integer=labels.dtype.kind != "f"
+            )
         )
         ax.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:.15g}"))
         ax.set_xlabel("snapshot" if np.array_equal(labels, np.arange(n_snapshots)) else "time")

@@ -26,6 +26,7 @@ def draw_networks(axes: Sequence[Axes], sketch: Sketch, titles: Sequence[str]) -
     edges, n_numbered = sketch.edges, min(_NUMBERED, sketch.n_moved)
     ends = np.column_stack([edges["source"], edges["target"]])
     places = _layout(len(sketch.labels), ends, strength(edges), n_numbered)
+    xs, ys = places.T
     heavy = np.quantile(strength(edges), 0.98) if len(ends) else 1.0
     notable = np.abs(edges["effect"]).max(initial=0) / 2
     # The more lines there are, the fainter each must be.
@@ -44,8 +45,8 @@ def draw_networks(axes: Sequence[Axes], sketch: Sketch, titles: Sequence[str]) -
         ax.add_collection(LineCollection(lines[stronger], colors=colour, linewidths=1.3))
         active = np.bincount(ends.ravel(), np.repeat(weights, 2), len(places)) > 0
         faces = np.where(active, INK, "white")
-        ax.scatter(*places.T, s=7, c=faces, edgecolors=INK, linewidths=0.4, zorder=3)
-        ax.scatter(*places[:n_numbered].T, s=130, c="white", edgecolors=INK, zorder=4)
+        ax.scatter(xs, ys, s=7, c=faces, edgecolors=INK, linewidths=0.4, zorder=3)
+        ax.scatter(xs[:n_numbered], ys[:n_numbered], s=130, c="white", edgecolors=INK, zorder=4)
         for number, (x, y) in enumerate(places[:n_numbered], start=1):
             ax.text(x, y, str(number), ha="center", va="center_baseline", fontsize=8, zorder=5)
         ax.set(xlim=(-1.1, 1.1), ylim=(-1.1, 1.1), xticks=[], yticks=[])
@@ -113,4 +114,4 @@ def _layout(n_nodes: int, ends: Any, weights: Floats, n_numbered: int) -> Floats
         offsets = numbered[:, None] - numbered[None, :]
         distances = np.linalg.norm(offsets, axis=2, keepdims=True) + 1e-12
         numbered += 0.5 * (offsets / distances * np.maximum(_CLEARANCE - distances, 0)).sum(axis=1)
-    return np.clip(places, -1.02, 1.02)
+    return np.asarray(np.clip(places, -1.02, 1.02))

@@ -157,7 +157,9 @@ class Page:
 
 
 def _explanation(explanation: Explanation, drawn: bool) -> list[str]:
-    parts = [_tag("p", " ".join([f"This sets {words.sides(explanation)}.", *words.gist(explanation)]))]
+    parts = [
+        _tag("p", " ".join([f"This sets {words.sides(explanation)}.", *words.gist(explanation)]))
+    ]
     if drawn:
         caption = guide.EFFECTS if explanation._sketch is None else guide.NETWORKS
         parts.append(_figure(explanation, {}, caption))

@@ -123,11 +123,11 @@ def explanation_tables(explanation: Explanation, most: int | None = None) -> lis
         ),
         _movement(
             "Nodes that moved most",
-            nodes[(nodes["effect"] != 0) | (nodes["rewiring"] != 0)].iloc[:most],
+            nodes[nodes["rank_score"] > 0].drop(columns="rank_score").iloc[:most],
             sides,
             f"The mean {'total weight' if weighted else 'number'} of a node's edges. Rewiring is "
             "above 0 where its single edges moved more than by chance, even if that mean did not. "
-            "The larger of effect and rewiring sets the order.",
+            "The order weighs both.",
         ),
         _movement(
             "Edges that moved most",

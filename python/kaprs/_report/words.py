@@ -155,7 +155,7 @@ def gist(explanation: Explanation) -> list[str]:
 def _evidence(result: Test, alpha: float) -> list[str]:
     null, pvalue = result.null_distribution, shown_pvalue(result.pvalue)
     if null is None:
-        chance = f"By {_METHODS[result.options['method']]}, {pvalue}."
+        chance = f"{_METHODS[result.options['method']]} gives {pvalue}."
     else:
         # The count is recovered from the p-value, since the shuffled scores are rounded.
         planned = result.options["n_permutations"]
@@ -164,8 +164,8 @@ def _evidence(result: Test, alpha: float) -> list[str]:
         if stopped and (len(null) < planned or count >= stopped):
             count = stopped
         shuffles = counted(len(null), "random reordering")
-        chance = f"{f'{count:,}' if count else 'None'} of {shuffles} scored as high ({pvalue})."
-    lines = [f"The score is S = {result.statistic:.6g}. {chance}"]
+        chance = f"{f'{count:,}' if count else 'none'} of {shuffles} scored as high ({pvalue})."
+    lines = [f"The score is S = {result.statistic:.6g}, and {chance}"]
     if null is not None and 1 / (result.options["n_permutations"] + 1) > alpha:
         lines.append(f"So few reorderings can never reach the level {alpha:g}: use more.")
     elif result.pvalue > alpha:
