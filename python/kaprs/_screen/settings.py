@@ -17,7 +17,7 @@ from kaprs.kernels._presets import resolve
 
 # The smallest p-value is then below 0.05 / 10,000: one change among 10,000 sequences can be found.
 N_PERMUTATIONS = 200_000
-EARLY_STOPPING = 50
+EARLY_STOPPING = 20
 CONFIRM_BELOW = 0.1
 
 
