@@ -31,7 +31,11 @@ _VOTE_THRESHOLD = 4.0
 # The normal score at which a lag counts as dependent. Too wide a band costs only a little power.
 _LAG_THRESHOLD = 2.0
 _MOST_LAGS = 256
-_FEWEST_BLOCKS = 8
+_STRIDE = 6
+_LOST_VARIANCE = 1 / 12
+# With fewer blocks, too many orders would look like the observed one for any p-value to be small.
+_FEWEST_BLOCKS = 6
+_FEWEST_PLANNED = 24
 
 
 def diagnose(decomposition: Decomposition) -> None:
@@ -96,47 +100,72 @@ def plan(decomposition: Decomposition, dependence: Literal["auto"] | int) -> tup
     n = decomposition.n
     if dependence == 0:
         return 0, 1
-    most = max((n - 4) // 4, 0)
-    if dependence != "auto" and dependence > most:
+    most_lags, longest_block = (n - 4) // 4, max(n // _FEWEST_BLOCKS, 1)
+    readers = [
+        partial(decomposition.diagonals, kernel)
+        for kernel in np.flatnonzero(decomposition.quadratic_gram.diagonal()).tolist()
+    ]
+    if dependence == "auto":
+        seen = max((_last_dependent_lag(reader, n) for reader in readers), default=0)
+        # Dependence goes on for a while below the noise.
+        lags = math.ceil(1.5 * seen)
+    elif dependence <= most_lags:
+        lags = dependence
+    else:
         raise ValueError(
-            f"the sequence is too short for dependence={dependence}: it has {n} snapshots, and "
-            f"needs at least {4 * dependence + 4}"
+            f"the sequence is too short for dependence={dependence}: that needs at least "
+            f"{4 * dependence + 4:,} snapshots, but there are {n:,}"
         )
-    lags = dependent_lags(decomposition) if dependence == "auto" else dependence
-    block_length = max(2 * lags, round(n ** (1 / 3)))
-    if lags and n < _FEWEST_BLOCKS * block_length:
+    band = min(lags, most_lags)
+    correlation = max((_correlation(reader, n, band) for reader in readers), default=0.0)
+    # Blocks of length b lose a share of about 2r / (b (1 - r²)) of the variance of a long sum.
+    needed = round(max(4 * lags / 3, 2 * correlation / (1 - correlation**2) / _LOST_VARIANCE))
+    if n < _FEWEST_PLANNED:
         warn(
-            f"the sequence is too short for its dependence: {n} snapshots that depend on each "
-            f"other over {lags} lags or more. The p-value is rough and a change may be missed; "
-            f"about {_FEWEST_BLOCKS * block_length} snapshots would do",
+            f"the sequence is too short to measure or allow for its dependence: it has {n} "
+            f"snapshots, and that takes at least {_FEWEST_PLANNED}. The p-value may be too small",
             DependenceWarning,
         )
-    return min(lags, most), max(min(block_length, n // _FEWEST_BLOCKS), 1)
-
-
-def dependent_lags(decomposition: Decomposition) -> int:
-    """The lag before the first at which no kernel's similarity still stands above later lags'."""
-    n = decomposition.n
-    return max(
-        (
-            _last_dependent_lag(partial(decomposition.diagonals, kernel), n)
-            for kernel in range(len(decomposition.names))
-            if decomposition.quadratic_gram[kernel, kernel] > 0
-        ),
-        default=0,
-    )
+    elif needed > longest_block:
+        warn(
+            f"the sequence is too short for its dependence: it has {n:,} snapshots, and needs "
+            f"{_FEWEST_BLOCKS * needed:,} or more. The p-value is rough: it may be too small, "
+            "and yet a real change may be missed",
+            DependenceWarning,
+        )
+    # Longer blocks than seem needed cost little while there are many, and cover what went unseen.
+    return band, min(max(needed, round(0.75 * math.sqrt(n))), longest_block)
 
 
 def _last_dependent_lag(diagonals_to: Callable[[int], Floats], n: int) -> int:
+    """The lag before the first at which similarity no longer stands above that at later lags."""
     most = min((n - 4) // 4, _MOST_LAGS)
     diagonals = np.empty((0, n))
     for lag in range(1, most + 1):
         reach = 2 * lag + 1
         if len(diagonals) < reach:
-            diagonals = diagonals_to(min(4 * reach, 2 * most + 1))
+            diagonals = diagonals_to(min(max(2 * reach, _DIAGNOSED_LAGS), 2 * most + 1))
         excess = diagonals[lag - 1, : n - reach] - diagonals[lag:reach, : n - reach].mean(0)
         # Clipping keeps the few pairs that straddle a change from passing for dependence.
         limit = np.median(abs(excess))
         if _score(excess.clip(-limit, limit)) < _LAG_THRESHOLD:
             return lag - 1
     return most
+
+
+def _correlation(diagonals_to: Callable[[int], Floats], n: int, band: int) -> float:
+    """The correlation of a snapshot with the next, as snapshots beyond the band see the two.
+
+    It compares the step from H[i, j] to H[i, j + 1] with a stride of several. Unlike a plain
+    correlation, that is little moved by a change point.
+    """
+    stride = min(_STRIDE, n // 8)
+    if stride < 2:
+        return 0.0
+    reach = band + 2 * stride
+    rows = diagonals_to(reach)[band:, : n - reach]
+    steps = abs(rows[1 : stride + 1] - rows[:stride])
+    strides = abs(rows[stride:] - rows[:stride])
+    limit = 4 * np.median(strides)
+    near, far = (float(np.square(gaps.clip(max=limit)).sum()) for gaps in (steps, strides))
+    return min(max(1 - near / far, 0.0), 0.95) if far > 0 else 0.0
