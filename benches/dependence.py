@@ -130,15 +130,20 @@ def study(title: str, cases: dict[str, Case], runs: int) -> list[str]:
 
 def other_procedures(runs: int) -> None:
     """How often `segment` and `detect_interval` report a change, with dependence="auto"."""
-    print(f"\n| Reports a change | segment | detect_interval |\n{'|---' * 3}|")
+    print(f"\n| Reports a change | binary | circular | detect_interval |\n{'|---' * 4}|")
     cases = {name: UNCHANGED[name].model for name in ("SBM, ρ = 0", "SBM, ρ = 0.3")}
     for name, model in {**cases, "+20% and back, ρ = 0.3": sticky(0.3, 1.2, 1)}.items():
         rng, rows = np.random.default_rng(list(name.encode())), []
         for _ in range(runs):
             data, options = model(rng), {"dependence": "auto", "rng": rng}
-            segments, _ = observe(kaprs.segment, data, **options, **DRAWS)
+            segmentations = [
+                observe(kaprs.segment, data, search=search, **options, **DRAWS)[0]
+                for search in ("binary", "circular")
+            ]
             interval, _ = observe(kaprs.detect_interval, data, **options, **EARLY)
-            rows.append((bool(segments.change_points), interval.pvalue <= LEVEL))
+            rows.append(
+                [*(bool(found.change_points) for found in segmentations), interval.pvalue <= LEVEL]
+            )
         print(f"| {name} | {' | '.join(f'{rate:.3f}' for rate in np.mean(rows, 0))} |", flush=True)
 
 

@@ -1,7 +1,7 @@
 """Serial dependence: notice it, and choose the band and the blocks that allow for it.
 
 Both read the diagonals of H. Dependence makes their mean fall quickly with the lag. A change point
-makes it fall too, but in a straight line, and through the few pairs that straddle the change.
+makes it fall too, but only through the few pairs that straddle the change.
 """
 
 from __future__ import annotations
@@ -9,7 +9,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import lru_cache, partial
-from statistics import NormalDist
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -21,12 +20,9 @@ if TYPE_CHECKING:
     from kaprs._decomposition import Decomposition
 
 # The share of independent sequences that the diagnostic may warn about.
-_WARNING_LEVEL = 0.01
-# A self-normalised sum of fewer terms could hardly reach its threshold.
-_FEWEST_DIAGNOSED = 12
-_DIAGNOSED_LAGS = 8
-# Each change point adds one vote, so the vote needs a wider margin than chance alone would ask.
-_VOTE_THRESHOLD = 4.0
+_WARNING_LEVEL = 0.02
+# Contrasts are clipped at this many times their mean size, so a change point counts for little.
+_CLIP = 4.0
 
 # The normal score at which a lag counts as dependent. Too wide a band costs only a little power.
 _LAG_THRESHOLD = 2.0
@@ -50,48 +46,35 @@ def diagnose(decomposition: Decomposition) -> None:
 
 
 def is_dependent(decomposition: Decomposition) -> bool:
-    """Whether lag 1 stands above the line through the next few lags, or nearly always above lag 2.
+    """Whether snapshots are more alike at lag 1 than at lag 2.
 
-    The first is blind to change points, which keep the profile straight. The second catches
-    dependence whose profile is straight too, such as that of overlapping windows.
+    Among four snapshots in a row, the pairs (1, 2) and (3, 4) are set against (1, 3) and (2, 4).
+    Swapping the middle two flips the sign of that contrast, so it is symmetric if they are
+    exchangeable, and whatever belongs to one snapshot or to a whole segment cancels.
     """
-    n, count = decomposition.n, len(decomposition.names)
-    if n < _FEWEST_DIAGNOSED or not count:
-        return False
-    max_lag = min(max(n // 6, 3), _DIAGNOSED_LAGS)
-    contrast, threshold = _contrast(max_lag), _threshold(2 * count)
-    for kernel in range(count):
-        if decomposition.quadratic_gram[kernel, kernel] > 0:
-            diagonals = decomposition.diagonals(kernel, max_lag)[:, : n - max_lag]
-            if _score(contrast @ diagonals) > threshold:
-                return True
-            if _score(np.sign(diagonals[0] - diagonals[1])) > _VOTE_THRESHOLD:
-                return True
-        # Spells of calm and of turmoil show in g, the typicality of a snapshot, and not in H.
-        if decomposition.features[kernel] is None and decomposition.linear_gram[kernel, kernel] > 0:
+    contrasts = []
+    for kernel, features in enumerate(decomposition.features):
+        first, second = decomposition.diagonals(kernel, 2)
+        contrasts.append(first[:-3] + first[2:-1] - second[:-3] - second[1:-2])
+        if features is None:
+            # Spells of calm and of turmoil show in g, the typicality of a snapshot, not in H.
             linear = decomposition.linear[kernel]
-            if _score(linear[: n - max_lag] * np.correlate(linear[1:], contrast)) > threshold:
-                return True
-    return False
-
-
-def _score(terms: Floats) -> float:
-    """A self-normalised sum: close to standard normal, and no single term moves it by over 1."""
-    squares = float(terms @ terms)
-    return float(terms.sum()) / math.sqrt(squares) if squares > 0 else 0.0
-
-
-@lru_cache
-def _contrast(max_lag: int) -> Floats:
-    """Weights for lags 1 to `max_lag`: lag 1, less the least-squares line through the others."""
-    others = np.arange(2.0, max_lag + 1)
-    centred = others - others.mean()
-    line = 1 / len(others) + centred * (1 - others.mean()) / (centred @ centred)
-    return np.concatenate([[1.0], -line])
+            contrasts.append((linear[:-3] - linear[3:]) * (linear[1:-2] - linear[2:-1]))
+    if not contrasts:
+        return False
+    terms = np.array(contrasts)
+    limits = abs(terms).sum(1, keepdims=True) * (_CLIP / terms.shape[1])
+    terms = np.minimum(np.maximum(terms, -limits), limits)
+    # Each pair is in two contrasts, which doubles the variance of their sum.
+    spreads = np.sqrt(2 * (terms * terms).sum(1))
+    return bool((terms.sum(1) > _threshold(len(terms)) * spreads).any())
 
 
 @lru_cache
 def _threshold(n_scores: int) -> float:
+    # Not SciPy's, which a permutation test would otherwise never wait to import.
+    from statistics import NormalDist
+
     return NormalDist().inv_cdf(1 - _WARNING_LEVEL / n_scores)
 
 
@@ -144,11 +127,12 @@ def _last_dependent_lag(diagonals_to: Callable[[int], Floats], n: int) -> int:
     for lag in range(1, most + 1):
         reach = 2 * lag + 1
         if len(diagonals) < reach:
-            diagonals = diagonals_to(min(max(2 * reach, _DIAGNOSED_LAGS), 2 * most + 1))
+            diagonals = diagonals_to(min(2 * reach, 2 * most + 1))
         excess = diagonals[lag - 1, : n - reach] - diagonals[lag:reach, : n - reach].mean(0)
         # Clipping keeps the few pairs that straddle a change from passing for dependence.
         limit = np.median(abs(excess))
-        if _score(excess.clip(-limit, limit)) < _LAG_THRESHOLD:
+        excess = excess.clip(-limit, limit)
+        if excess.sum() <= _LAG_THRESHOLD * math.sqrt(excess @ excess):
             return lag - 1
     return most
 

@@ -162,5 +162,5 @@ def judge_splits(
         pvalue = calibration.pvalue(null, exceedances)
     else:
         test = fast_test if calibration.method == "fast" else joint_test
-        pvalue, component_pvalues = test(parts, np.arange(first, first + len(values)))[:2]
+        pvalue, component_pvalues = test(parts, np.arange(first, first + len(values)))
     return Evidence(values, first + best, float(values[best]), pvalue, null, component_pvalues)

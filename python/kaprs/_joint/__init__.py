@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from kaprs._joint.linear import linear_scan
-from kaprs._joint.quadratic import quadratic_scan
+from kaprs._joint.linear import linear_tail
+from kaprs._joint.quadratic import quadratic_tail
 from kaprs._joint.scores import normal_scores, orthonormal
 from kaprs._tails import Floats, Integers, window_of
 
@@ -30,36 +30,25 @@ _DOMINANT = 0.6
 _MOST_FEATURES = 32
 
 
-def joint_test(
-    decomposition: Decomposition, splits: Integers
-) -> tuple[float, dict[str, float], int | None]:
-    """The p-value, those of the scans before they are combined, and the best scan's split."""
+def joint_test(decomposition: Decomposition, splits: Integers) -> tuple[float, dict[str, float]]:
+    """The p-value, and those of the scans before they are combined."""
     window = window_of(decomposition.n, splits)
     leading, rows, full_rank = _ingredients(decomposition)
-    scans: dict[str, tuple[float, int]] = {}
-    weights = []
-    for name, row in leading.items():
-        unit = orthonormal(row[None])
-        scans[f"leading[{name}]"] = linear_scan(orthonormal(normal_scores(unit)), unit, window)
-        weights.append(_LEADING / len(leading))
-    if rows:
+    pvalues, weights = {}, []
+    if leading or rows:
         # With as many directions as snapshots, every split would look perfect.
         basis = orthonormal(np.array([*leading.values(), *rows]))[: (window.n - 2) // 2]
-        scans["linear"] = linear_scan(orthonormal(normal_scores(basis)), basis, window)
+        scores = normal_scores(np.array([*leading.values(), *basis]))
+        for position, name in enumerate(leading):
+            pvalues[f"leading[{name}]"] = linear_tail(scores[position, None], window)
+            weights.append(_LEADING / len(leading))
+        pvalues["linear"] = linear_tail(orthonormal(scores[len(leading) :]), window)
         weights.append(_LINEAR)
     for kernel in full_rank:
         name = f"quadratic[{decomposition.names[kernel]}]"
-        scans[name] = quadratic_scan(decomposition, kernel, window)
+        pvalues[name] = quadratic_tail(decomposition, kernel, window)
         weights.append(_QUADRATIC / len(full_rank))
-    if not scans:
-        return 1.0, {}, None
-
-    pvalues, best_splits = zip(*scans.values(), strict=True)
-    _, change_point = min(
-        (pvalue / weight, split)
-        for pvalue, weight, split in zip(pvalues, weights, best_splits, strict=True)
-    )
-    return simes(pvalues, weights), dict(zip(scans, pvalues, strict=True)), change_point
+    return simes(list(pvalues.values()), weights), pvalues
 
 
 def simes(pvalues: Sequence[float], weights: Sequence[float]) -> float:
@@ -72,7 +61,7 @@ def simes(pvalues: Sequence[float], weights: Sequence[float]) -> float:
 
 
 def _ingredients(decomposition: Decomposition) -> tuple[dict[str, Floats], list[Floats], list[int]]:
-    """The leading directions by name, the rows of the linear scan, and the full-rank kernels."""
+    """Unit leading directions by name, the rows of the linear scan, and the full-rank kernels."""
     leading, feature_rows, linear_rows, full_rank = {}, [], [], []
     names = decomposition.names
     # By name, so that the order in which the kernels were listed changes nothing.
@@ -81,7 +70,7 @@ def _ingredients(decomposition: Decomposition) -> tuple[dict[str, Floats], list[
         if features is not None and features.shape[1] <= _MOST_FEATURES:
             variances, directions = np.linalg.eigh(features.T @ features)
             if variances[-1] > _DOMINANT * variances.sum():
-                leading[names[kernel]] = features @ directions[:, -1]
+                leading[names[kernel]] = features @ (directions[:, -1] / variances[-1] ** 0.5)
             if len(variances) <= max(4, decomposition.n // 5):
                 feature_rows.extend(features.T)
                 continue

@@ -13,16 +13,13 @@ _UNREMARKABLE = 4.0
 _NEWTON_STEPS = 25
 
 
-def linear_scan(scores: Floats, raw: Floats, window: Window) -> tuple[float, int]:
-    """The p-value of the scan of `scores`, and the likeliest split.
-
-    `raw` holds the same rows before they were replaced by normal scores. Ranks forget how far
-    apart two groups lie, so alone they would misplace even an obvious change by a step or two.
-    """
+def linear_tail(scores: Floats, window: Window) -> float:
+    """The p-value of the maximum of |L(t)|² / v_L(t), for orthonormal rows of normal scores."""
     from scipy.special import chdtrc
 
     dimension, n = scores.shape
-    scan = _scan(scores, window)
+    sums = scores.cumsum(1)[:, window.positions]
+    scan = (sums * sums).sum(0) / window.linear_variance
     best = int(scan.argmax())
     split = window.first + best
     # scan / (n - 1) is the R² of the split on the rows. Bartlett's transform makes it χ².
@@ -32,14 +29,7 @@ def linear_scan(scores: Floats, raw: Floats, window: Window) -> tuple[float, int
         statistic = max(deviance(scores, split, statistic), dimension + _UNREMARKABLE)
     single = max(float(chdtrc(dimension, statistic)), window.rarest(split))
     steepness = max(statistic - dimension + 1, 0) ** 2 / max(statistic, 1)
-    location = window.first + int((scan + _scan(raw, window)).argmax())
-    return scan_tail(single, steepness, window.linear_rate), location
-
-
-def _scan(rows: Floats, window: Window) -> Floats:
-    sums = rows.cumsum(1)[:, window.positions]
-    scan: Floats = (sums * sums).sum(0) / window.linear_variance
-    return scan
+    return scan_tail(single, steepness, window.linear_rate)
 
 
 def deviance(rows: Floats, split: int, enough: float) -> float:

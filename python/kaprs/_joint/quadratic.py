@@ -17,8 +17,8 @@ if TYPE_CHECKING:
 _LEAST_HEIGHT, _LEAST_SKEWNESS = 0.1, 1e-3
 
 
-def quadratic_scan(decomposition: Decomposition, kernel: int, window: Window) -> tuple[float, int]:
-    """The p-value of the scan, and the split whose Q(t) lies farthest out in its own tail."""
+def quadratic_tail(decomposition: Decomposition, kernel: int, window: Window) -> float:
+    """The p-value of the Q(t) that lies farthest out in its own tail."""
     shape = shape_of(decomposition, kernel)
     variance = window.quadratic_variance * decomposition.quadratic_gram[kernel, kernel]
     heights = decomposition.quadratic[kernel, window.positions] / np.sqrt(variance)
@@ -27,9 +27,8 @@ def quadratic_scan(decomposition: Decomposition, kernel: int, window: Window) ->
         np.maximum(heights, _LEAST_HEIGHT), np.maximum(skewness, _LEAST_SKEWNESS), shape.radius
     )
     best = int(scores.argmax())
-    split = window.first + best
-    single = max(math.erfc(scores[best] / math.sqrt(2)) / 2, window.rarest(split))
-    return scan_tail(single, float(steepness[best]), window.quadratic_rate), split
+    single = max(math.erfc(scores[best] / math.sqrt(2)) / 2, window.rarest(window.first + best))
+    return scan_tail(single, float(steepness[best]), window.quadratic_rate)
 
 
 def saddlepoint(heights: Floats, skewness: Floats, radius: float) -> tuple[Floats, Floats]:

@@ -23,22 +23,25 @@ def orthonormal(rows: Floats) -> Floats:
 
     Unlike an eigenbasis, it keeps the first row's direction and has no arbitrary rotation.
     """
-    # In two steps, as the squares of a tiny row could underflow.
-    rows = rows / abs(rows).max(1)[:, None]
-    rows /= np.sqrt((rows * rows).sum(1))[:, None]
-    kept = [0]
-    for index in range(1, len(rows)):
-        basis, row = rows[kept], rows[index]
-        row -= (basis @ row) @ basis
-        length = math.sqrt(row @ row)
-        if length > _REDUNDANT:
-            row /= length
-            kept.append(index)
-    return rows[kept]
+    # Scaled, as the squares of a tiny row could underflow.
+    rows = rows / abs(rows).max(1, keepdims=True)
+    count = 0
+    for row, before in zip(rows, (rows * rows).sum(1).tolist(), strict=True):
+        if count:
+            basis = rows[:count]
+            row = row - basis.dot(row).dot(basis)
+        after = row.dot(row)
+        if after > _REDUNDANT**2 * before:
+            np.divide(row, math.sqrt(after), out=rows[count])
+            count += 1
+    return rows[:count]
 
 
 def normal_scores(rows: Floats) -> Floats:
-    """Replace the entries of each unit row by normal quantiles. Tied entries share their mean."""
+    """Replace the entries of each unit row by normal quantiles, scaled to unit length again.
+
+    Tied entries share the mean of their quantiles.
+    """
     count, n = rows.shape
     order = (rows.argsort(1) + n * np.arange(count)[:, None]).ravel()
     ascending = rows.ravel()[order]
@@ -48,6 +51,8 @@ def normal_scores(rows: Floats) -> Floats:
     if not distinct.all():
         group = np.concatenate([[0], distinct.cumsum()])
         quantiles = (np.bincount(group, quantiles) / np.bincount(group))[group]
+        lengths = np.linalg.norm(quantiles.reshape(count, n), axis=1)
+        quantiles /= lengths.repeat(n)
     scores = np.empty(count * n)
     scores[order] = quantiles
     return scores.reshape(count, n)
@@ -58,4 +63,4 @@ def _quantiles(n: int) -> Floats:
     from scipy.special import ndtri
 
     quantiles: Floats = ndtri(np.arange(1, n + 1) / (n + 1))
-    return quantiles
+    return quantiles / math.sqrt(quantiles @ quantiles)
