@@ -49,3 +49,28 @@ def test_eeg_counts(data_folder):
     graphs = read_eeg(data_folder)
     assert (len(graphs), graphs.n_nodes) == (500, 18)
     assert np.array_equal(graphs.times, np.arange(500))
+
+
+@pytest.mark.filterwarnings("ignore::kaprs.DependenceWarning")
+@pytest.mark.parametrize(
+    ("name", "options", "change_point", "time", "statistic"),
+    [
+        ("enron.csv.gz", {"every": "1w", "start": "1999-05-03"}, 110, "2001-06-11", 4626.56),
+        ("reality_mining.npz", {}, 94, "2004-12-18", 6205.40),
+        ("primaryschool.csv.gz", {"every": 600, "end": 86400}, 19, "42600", 103.374),
+    ],
+)
+def test_changes(data_folder, name, options, change_point, time, statistic):
+    result = kaprs.detect(kaprs.read(data_folder / name, **options), n_permutations=1, rng=0)
+    assert (result.change_point, str(result.time)) == (change_point, time)
+    assert result.statistic == pytest.approx(statistic, rel=5e-6)
+
+
+def test_the_onset_of_the_seizure_is_located(data_folder):
+    graphs, errors = read_eeg(data_folder), []
+    for rng in map(np.random.default_rng, range(30)):
+        order = np.concatenate([rng.permutation(340), 360 + rng.permutation(140)])
+        errors.append(abs(kaprs.detect(graphs[order], n_permutations=1, rng=0).change_point - 340))
+    print(np.mean(errors))
+    # The reference is 0.87 with other shuffles, and such a mean varies by about 0.3.
+    assert np.mean(errors) < 1.5

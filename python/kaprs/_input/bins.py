@@ -95,7 +95,8 @@ def prepared(times: Times, options: Options) -> Times:
         if step is not None and small and (high - low) * SECOND < step.length:
             raise ValueError(
                 f"the times run from {low} to {high}, which as Unix seconds is less than one bin: "
-                "give `every` as a number in their own unit, or give the `time_unit`"
+                "give `every` as a number in their own unit, or for a spreadsheet's days "
+                '`time_unit="excel"`'
             )
     if step is not None and times.dated and not durations:
         raise ValueError(f"the times are dates, so `every` needs a unit, as in '{step.size}d'")

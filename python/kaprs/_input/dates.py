@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from kaprs._input.cells import MONTH
-from kaprs._input.columns import Column
+from kaprs._input.columns import Column, is_arrow_text
 from kaprs._input.options import Options
 from kaprs._input.wording import quoted
 from kaprs._warnings import warn
@@ -91,20 +92,28 @@ def _with_format(column: Column, form: str) -> tuple[NDArray[np.int64], Any]:
 
 
 def _plain_iso(column: Column, options: Options) -> tuple[NDArray[np.int64], Any] | None:
-    """The common case, which pandas parses quickly."""
-    cells = column.cells.to_numpy(dtype=object)
-    matches = [_ISO.fullmatch(str(cell)) for cell in cells[:: len(cells) // 500 + 1]]
-    zoned = {match and match["zone"] is not None for match in matches}
-    if zoned not in ({True}, {False}) or options.timezone is not None:
+    """The common case, which Arrow and pandas parse quickly."""
+    cells = column.cells
+    sample = [*cells.iloc[:200], *cells.iloc[-200:]]
+    matches = [_ISO.fullmatch(str(cell)) for cell in sample]
+    kinds = {match and match["zone"] is not None for match in matches}
+    if kinds not in ({True}, {False}):
         return None
-    try:
-        if min(map(len, cells)) < 10:  # pandas would accept "now" and "2020".
-            return None
-        index = pd.Index(cells, dtype=object)
-        parsed = pd.to_datetime(index, format="ISO8601", utc=True, cache=False)
-    except (TypeError, ValueError):
-        return None
-    return microseconds(parsed), zoned.pop()
+    zoned = kinds.pop()
+    if is_arrow_text(cells):
+        import pyarrow
+
+        with suppress(pyarrow.ArrowInvalid):
+            stamps = pyarrow.array(cells).cast(pyarrow.timestamp("us", "UTC" if zoned else None))
+            return stamps.cast(pyarrow.int64()).to_numpy(), zoned
+    texts = cells.to_numpy(dtype=object)
+    with suppress(TypeError, ValueError):
+        # pandas would accept "now" and "2020", and not say which times had a zone.
+        lengths = set(map(len, texts))
+        if options.timezone is None and lengths <= {len(match[0]) for match in matches if match}:
+            index = pd.Index(texts, dtype=object)
+            return microseconds(pd.to_datetime(index, format="ISO8601", utc=True)), zoned
+    return None
 
 
 def _by_parts(column: Column, options: Options, notes: list[str]) -> tuple[NDArray[np.int64], Any]:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from kaprs._input import parsing
 from kaprs._input.cells import is_integer
 from kaprs._input.layout import Record, records, sniff
 from kaprs._input.options import Options
@@ -19,17 +20,13 @@ _SNIFFED_LINES = 200
 _SEPARATOR_NAMES = {",": "commas", ";": "semicolons", "\t": "tabs", " ": "blanks"}
 
 
-class _IrregularError(Exception):
-    """The quick way of parsing would lose something."""
-
-
 class TextTable(Table):
     """A delimited file, of which only the start is read until columns are asked for."""
 
     is_text = True
 
     def __init__(self, file: File, options: Options, narrowest: int = 3) -> None:
-        self._file, self._encoding = file, options.encoding
+        self._file, self._encoding, self._decimal = file, options.encoding, options.decimal
         head, filled = [], 0
         for line in file.lines(self._encoding):
             head.append(line)
@@ -91,100 +88,22 @@ class TextTable(Table):
 
     def _parse(self, labels: Collection[int], values: Collection[int]) -> Any:
         """Try the quickest way first: numbers as numbers, then all as text, then line by line."""
-        text: dict[int, Any] = dict.fromkeys((*labels, *values), object)
-        typed = {column: self._type(column, column in labels) for column in text}
-        for types in [typed, text] if typed != text else [text]:
+        typed = {column: self._type(column, column in labels) for column in (*labels, *values)}
+        for types in (typed, dict.fromkeys(typed, "verbatim")):
             try:
-                return self._with_pandas(types, any(types[at] is not object for at in labels))
-            except (_IrregularError, ValueError, OverflowError, TypeError):
+                return parsing.parse(self._file, self._encoding, self._layout, types)
+            except (parsing.IrregularError, pd.errors.ParserError, OverflowError, IndexError):
                 continue  # The careful reading below meets any real fault again, and locates it.
         return self._columns([cells for _, cells in self._rows()])
 
-    def _type(self, column: int, is_label: bool) -> Any:
-        cells = [cell.strip() for cell in self.sample[column].iloc[:1000]]
-        if all(map(is_integer, cells)):
-            return np.int64
+    def _type(self, column: int, is_label: bool) -> str:
+        if all(is_integer(cell.strip()) for cell in self.sample[column].iloc[:1000]):
+            return "label" if is_label else "integer"
+        if self.kinds[column] != "number":
+            return "words"
         # Between semicolons, 1.234 may be more than a thousand.
-        if is_label or self.kinds[column] != "number" or self.separator == ";":
-            return object
-        return np.float64
-
-    def _with_pandas(self, types: dict[int, Any], watch_zeros: bool) -> Any:
-        layout, width = self._layout, self._layout.width
-        blocks = _after(self._file.blocks(self._encoding), layout.skipped)
-        unused = dict.fromkeys(range(width + 1), "S1")
-        # Integers are left to inference, because a declared type would accept "1.0" and "1e3".
-        integers = [column for column, kind in types.items() if kind is np.int64]
-        declared: Any = {at: kind for at, kind in (unused | types).items() if at not in integers}
-        pieces = []
-        # The spare column shows rows with a cell too many, which pandas may cut short silently.
-        with pd.read_csv(
-            _Watched(blocks, layout.separator, watch_zeros),  # type: ignore[call-overload]
-            sep=r"\s+" if layout.separator == " " else layout.separator,
-            header=None,
-            names=range(width + 1),
-            dtype=declared,
-            na_filter=False,
-            skipinitialspace=True,
-            low_memory=False,
-            chunksize=max(1000, 2**20 // (width + 1)),
-        ) as reader:
-            for chunk in reader:
-                last = chunk[width - 1].to_numpy()
-                short = layout.separator == " " and last.dtype.kind in "OS" and not all(last)
-                if short or any(chunk[width].to_numpy().astype("S1").tobytes().strip(b"\0")):
-                    raise _IrregularError
-                if any(chunk[at].dtype != np.int64 for at in integers):
-                    raise _IrregularError
-                pieces.append({column: chunk[column].to_numpy() for column in types})
-        return {
-            column: pd.Series(
-                np.concatenate([piece.pop(column) for piece in pieces]), dtype=kind, copy=False
-            )
-            for column, kind in types.items()
-        }
-
-
-class _Watched:
-    """A stream for pandas that stops at comments, and at labels such as 007 that 7 would hide."""
-
-    def __init__(self, blocks: Iterator[str], separator: str, watch_zeros: bool) -> None:
-        self._blocks, self._separator, self._watch_zeros = blocks, separator, watch_zeros
-
-    def __iter__(self) -> Iterator[str]:
-        return self._blocks
-
-    def read(self, size: int = -1) -> bytes:
-        block = next(self._blocks, "").encode()
-        for mark in (b"#", b"%"):
-            if mark in block and (block.startswith(mark) or b"\n" + mark in block):
-                raise _IrregularError
-        if self._watch_zeros and _has_padded_integer(block, self._separator):
-            raise _IrregularError
-        return block
-
-
-def _has_padded_integer(block: bytes, separator: str) -> bool:
-    """Whether a cell may start with a plus sign, "-0", or a zero and another digit."""
-    codes = np.frombuffer(b"\n\n" + block, np.uint8)
-    before, here, after = codes[1:-2], codes[2:-1], codes[3:]
-    suspect = (here == ord("0")) & (after - np.uint8(ord("0")) < 10)
-    if b"+" in block or b"-" in block:
-        suspect |= (here == ord("+")) | ((here == ord("-")) & (after == ord("0")))
-    places = np.flatnonzero(suspect & (before - np.uint8(ord("0")) >= 10))
-    previous = before[places]
-    if separator != " ":  # A blank after a digit lies within a cell, as in a date with its time.
-        previous = previous[(previous != ord(" ")) | (codes[places] - np.uint8(ord("0")) >= 10)]
-    return bool(np.isin(previous, list(f'{separator}\n\t" '.encode())).any())
-
-
-def _after(blocks: Iterator[str], n_lines: int) -> Iterator[str]:
-    for block in blocks:
-        if n_lines:
-            *skipped, block = block.split("\n", n_lines)
-            n_lines -= len(skipped)
-        if block:
-            yield block
+        plain = self.separator != ";" and self._decimal != "," and not is_label
+        return "number" if plain else "verbatim"
 
 
 def _within(rows: Iterator[Record], n_characters: int) -> Iterator[Record]:

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from kaprs._input import arrays, columns, events, roles
+from kaprs._input import arrays, columns, events, names, roles
 from kaprs._input.columns import Column
+from kaprs._input.nodes import node_codes, tidy
 from kaprs._input.objects import Snapshot
 from kaprs._input.options import Options
 from kaprs._input.tables import FrameTable, Table, as_frame
-from kaprs._input.wording import quoted
+from kaprs._input.wording import listed, quoted
 
 
 def empty() -> Snapshot:
@@ -59,9 +60,7 @@ def from_table(table: Table, options: Options) -> Snapshot:
     found = roles.assign(table, options, timed=False)
     cells = events.loaded(table, found)
     table.notes.insert(0, found.described(table))
-    nodes, (sources, targets) = columns.node_codes(
-        [cells["source"], cells["target"]], table.is_text
-    )
+    nodes, (sources, targets) = node_codes([cells["source"], cells["target"]], table.is_text)
     weights = events.weights_of(table, cells, options)
     return Snapshot(nodes.tolist(), (sources, targets, weights), bool(options.directed))
 
@@ -72,17 +71,26 @@ def text_matrix(table: Table, options: Options) -> Any:
     if width < 4 or options.source is not None or set(table.kinds[1:width]) != {"number"}:
         return None
     series = table.load([0], range(1, width))
+    kept = np.delete(np.arange(len(series[0])), columns.blank_rows(list(series.values())))
+    series = {at: column.iloc[kept] for at, column in series.items()}
     first, header = [str(cell).strip() for cell in series[0]], (table.names or [])[:width]
     if not header and len(first) == width and not first[0]:  # Numbers as labels, under a corner.
         header = ["", *(str(series[at].iloc[0]).strip() for at in range(1, width))]
-        first, series = first[1:], {at: column.iloc[1:] for at, column in series.items()}
+        first, kept = first[1:], kept[1:]
+        series = {at: column.iloc[1:] for at, column in series.items()}
     titled = len(first) == width - 1 and sorted(first) == sorted(header[1:])
+    if not titled and header[:1] == [""] and not names.names_edges(header):
+        odd = listed(sorted(set(first) ^ set(header[1:])) or first)
+        raise ValueError(f"the rows and the columns of the matrix differ in their labels: {odd}")
     if not titled and (len(first) != width or table.kinds[0] != "number"):
         return None
-    cells = [Column(series[at], "entry", table.where) for at in range(titled, width)]
+    cells = [
+        Column(series[at], "entry", lambda row: table.where(kept[row]))
+        for at in range(titled, width)
+    ]
     for column, name in enumerate(header[titled:] or cells):
         row = first.index(str(name)) if titled else column
-        entries = cells[column].cells = cells[column].cells.astype(object).copy()
+        entries = cells[column].cells = cells[column].cells.astype(str).astype(object)
         if str(entries.iloc[row]).strip().lower() in ("", "na", "nan", "inf"):
             entries.iloc[row] = "0"
     matrix = np.column_stack(
@@ -91,5 +99,5 @@ def text_matrix(table: Table, options: Options) -> Any:
     if not header:
         return matrix
     rows = [first.index(name) for name in header[1:]] if titled else slice(None)
-    labels = [columns.tidy(name) for name in header[titled:]]
+    labels = [tidy(name) for name in header[titled:]]
     return from_matrix(matrix[rows], labels, options.weight is not None)

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from kaprs import _core
 from kaprs._input import bins, columns, roles, times
 from kaprs._input.columns import Column
+from kaprs._input.nodes import compacted, node_codes, united
 from kaprs._input.options import EVENTS, Options
 from kaprs._input.storage import Parts
 from kaprs._input.tables import FrameTable, Table
@@ -34,7 +35,7 @@ class Events:
 
     def take(self, rows: Any) -> "Events":
         """Some of the rows, with only their nodes."""
-        used, (sources, targets) = columns.compacted([self.sources[rows], self.targets[rows]])
+        used, (sources, targets) = compacted([self.sources[rows], self.targets[rows]])
         weights = None if self.weights is None else self.weights[rows]
         chosen = replace(self.times, values=self.times.values[rows])
         return Events(chosen, self.nodes[used], sources, targets, weights, self.notes)
@@ -91,7 +92,7 @@ def extract(table: Table, options: Options, by: Any = None) -> tuple[Events, Col
     parsed = bins.prepared(parsed, options)
     if table.konect:
         _check_konect(table, cells, found)
-    nodes, ends = columns.node_codes([cells["source"], cells["target"]], table.is_text)
+    nodes, ends = node_codes([cells["source"], cells["target"]], table.is_text)
     notes = [found.described(table, key), *table.notes, *parsed.notes]
     weights = weights_of(table, cells, options)
     return Events(parsed, nodes, ends[0], ends[1], weights, notes), cells.get("key")
@@ -117,7 +118,7 @@ def concatenated(parts: list[Events], from_text: bool) -> Events:
         > 1
     ):
         raise ValueError("the files differ in their kind of times, or in having weights")
-    nodes, places = columns.united([part.nodes.tolist() for part in parts], from_text)
+    nodes, places = united([part.nodes.tolist() for part in parts], from_text)
     weights = [part.weights for part in parts if part.weights is not None]
     return Events(
         replace(first.times, values=np.concatenate([part.times.values for part in parts])),
@@ -184,7 +185,7 @@ def split_events(
         events, key = extract(table := FrameTable(table_or_path), options, by)
     if key is None:
         raise TypeError("`by` must be the name or the position of a column, not None")
-    names, (codes,) = columns.node_codes([key], table.is_text)
+    names, (codes,) = node_codes([key], table.is_text)
     order = np.argsort(codes, kind="stable")
     groups = np.split(order, np.cumsum(np.bincount(codes))[:-1])
     return (

@@ -16,7 +16,7 @@ from kaprs._input.streams import File
 from kaprs._input.tables import FrameTable, Table
 from kaprs._input.wording import counted, listed, quoted
 
-_PATHS = str | bytes | os.PathLike
+_PATHS = (str, bytes, os.PathLike)
 
 
 def load(path: Any, options: Options) -> Parts:

@@ -14,6 +14,7 @@ from kaprs import _core
 from kaprs._input import columns, containers, dates, graph_files
 from kaprs._input.cells import MONTH
 from kaprs._input.labels import coarsest, label_array, label_order, natural_key, share_a_pattern
+from kaprs._input.nodes import typed_labels
 from kaprs._input.options import EDGES, TEXT, Options
 from kaprs._input.storage import Parts, edge_lists, store
 from kaprs._input.streams import File
@@ -69,7 +70,7 @@ def sequence_of(files: list[File], options: Options, given_order: bool) -> Parts
 
 def _restore_integers(parts: Parts, runtime: _core.Runtime) -> None:
     """Labels were matched as text, because only all files together show if they are integers."""
-    labels = label_array(columns.typed_labels(np.asarray(parts.nodes).tolist(), from_text=True))
+    labels = label_array(typed_labels(np.asarray(parts.nodes).tolist(), from_text=True))
     if labels.dtype == object:
         return
     order = label_order(labels)

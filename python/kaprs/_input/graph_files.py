@@ -5,7 +5,8 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from kaprs._input import array_files, columns, edge_lists, formats, objects
+from kaprs._input import array_files, edge_lists, formats, objects
+from kaprs._input.nodes import tidy
 from kaprs._input.options import Options
 from kaprs._input.streams import File
 
@@ -15,6 +16,11 @@ _ATTRIBUTES = re.compile(r"^\S+\s+\S+\s+\{.*\}\s*$", re.MULTILINE)
 def snapshot_of(file: File, options: Options, position: int, notes: dict[str, None]) -> Any:
     """A matrix, or a snapshot whose labels are text. What was understood is added to `notes`."""
     form = formats.format_of(file)
+    snapshot: Any
+    if not file.head(1):
+        if re.search(r"\.(graphml|gml|gexf|np[yz]|mat|parquet)\b", file.name.lower()[-12:]):
+            raise ValueError("the file is empty")
+        notes["Empty files are empty snapshots."] = None
     if form in formats.ARRAYS:
         variables = formats.variables_of(file, form)
         return variables[
@@ -35,12 +41,13 @@ def snapshot_of(file: File, options: Options, position: int, notes: dict[str, No
         notes.update(dict.fromkeys(table.notes))
     if not isinstance(snapshot, objects.Snapshot):
         return snapshot
-    return replace(snapshot, labels=[columns.tidy(str(label)) for label in snapshot.labels])
+    return replace(snapshot, labels=[tidy(str(label)) for label in snapshot.labels])
 
 
 def _graph(file: File, form: str, options: Options) -> Any:
-    import networkx as nx
+    import networkx
 
+    nx: Any = networkx  # Its stubs do not allow None for `comments` and `label`.
     text = "".join(file.blocks(options.encoding or _declared_encoding(file)))
     try:
         if form == "edgelist":

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
 from kaprs._input import names
-from kaprs._input.cells import common_kind, kind_of
+from kaprs._input.cells import SPREADSHEET_ERRORS, common_kind, kind_of
 from kaprs._input.options import Options
 from kaprs._input.wording import counted, quoted
 
@@ -35,7 +35,7 @@ class Layout:
 
     def is_comment(self, cells: list[str]) -> bool:
         """Whether a row that starts with # or % is a remark, and not about the node "#tag"."""
-        if not cells[0].startswith(MARKS):
+        if not cells[0].startswith(MARKS) or cells[0].strip() in SPREADSHEET_ERRORS:
             return False
         label = cells[0].lstrip("#%")[:1].strip() and self.kinds[:1] == ["text"]
         return not (label and len(cells) == self.width)
@@ -119,7 +119,7 @@ def _usual_width(rows: list[Record]) -> int:
 
 def _separator(lines: list[str], narrowest: int) -> str:
     """The first separator under which most rows are equally wide, and wide enough."""
-    shares = {}
+    shares: dict[str, float] = {}
     for separator in _SEPARATORS:
         rows = _without_remarks(_rows(lines, separator))
         if not rows or (width := _usual_width(rows)) < 2:
@@ -192,6 +192,9 @@ def _header(layout: Layout, rows: list[Record], options: Options) -> int | None:
             if not remark:
                 break
         elif not remark and _is_unlike(layout, cells, rows[position + 1 :]):
+            # Of two such rows, the first may name groups of columns, or the second their units.
+            if found is not None and layout.separator != " " and all(rows[found][1]):
+                break
             found = position
         elif not remark and (options.header is None or found is not None):
             break

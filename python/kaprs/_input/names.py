@@ -1,7 +1,7 @@
 """What the names of columns say about their roles."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 # For each role, names that settle it, and then names that do so only if none of those occurs.
 _NAMES = {
@@ -49,7 +49,7 @@ def is_quantity(name: str) -> bool:
 def named(role: str, names: Sequence[str], among: Sequence[int]) -> list[int]:
     """The columns that have the best claim to a role, by their names alone."""
     sure, likely = _TIERS[role]
-    tests = [lambda name: plain(name) in sure]
+    tests: list[Callable[[str], bool]] = [lambda name: plain(name) in sure]
     if role == "time":
         tests.append(lambda name: _holds(name, sure, 2) and not is_quantity(name))
     elif role != "weight":

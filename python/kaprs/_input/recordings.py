@@ -63,10 +63,7 @@ def vectors_of(file: File, form: str, options: Options) -> Any:
         return rows if options.time_axis in (None, "first", 0) else rows.T
     options.allow(TEXT | {"exclude"}, "vectors")
     frame = _frame(file, form, options)
-    dropped = signals.excluded(list(frame.columns), options.exclude)
-    for at, (name, column) in enumerate(frame.items()):
-        if column.dtype.kind in "Mm" or (signals.is_clock(name) and column.is_monotonic_increasing):
-            dropped.append(at)
+    dropped = signals.excluded(list(frame.columns), options.exclude) + signals.clocks_of(frame)
     return frame.iloc[:, np.delete(np.arange(frame.shape[1]), dropped)].to_numpy()
 
 

@@ -72,7 +72,13 @@ def assign(table: Table, options: Options, timed: bool = True, key: int | None =
     if table.konect:
         _by_konect(table, found, timed)
     elif table.names:
-        _by_name(table, found, free, timed, options.weight == "auto")
+        _by_name(
+            table,
+            found,
+            [at for at in range(len(table.kinds)) if at != key],
+            timed,
+            options.weight == "auto",
+        )
     free = [at for at in free if at not in found.values()]
     if timed and "time" not in found:
         dates = [at for at in free if table.kinds[at] == "date"]

@@ -14,7 +14,7 @@ from kaprs._input.wording import counted, listed, quoted
 from kaprs._warnings import warn
 
 _BATCH_VALUES = 2**22
-_CLOCKS = frozenset({"time", "times", "timestamp", "t", "datetime", "date", "sample", "index", ""})
+_CLOCKS = frozenset({"times", "t", "datetime", "date", "sample", "index", "year", ""})
 
 
 def correlation_networks(
@@ -75,10 +75,19 @@ def correlation_networks(
     return Parts(joined(parts, runtime), times, labels, notes=notes)
 
 
-def is_clock(name: Any) -> bool:
-    """Whether a column of this name numbers the samples, and is no channel."""
-    first = [*names.words(str(name)), ""][0]
-    return names.plain(str(name)) in _CLOCKS or first in ("time", "timestamp", "unnamed")
+def clocks_of(frame: Any) -> list[int]:
+    """The columns of a data frame that number or time its rows, and are no measurements."""
+
+    def is_clock(name: str, column: Any) -> bool:
+        if column.dtype.kind in "Mm" or names.words(name)[:1] in (["time"], ["timestamp"]):
+            return True
+        if column.dtype.kind not in "iuf" or not column.is_monotonic_increasing:
+            return False
+        steps = np.diff(column.to_numpy(dtype=np.float64))
+        even = len(steps) > 8 and steps[0] > 0 and np.allclose(steps, steps[0], 1e-3, 0)
+        return even or names.plain(name) in _CLOCKS
+
+    return [at for at, (name, column) in enumerate(frame.items()) if is_clock(str(name), column)]
 
 
 def _channels(samples: Any, channels: Any, exclude: Any) -> tuple[Any, NDArray[Any], list[str]]:
@@ -89,11 +98,7 @@ def _channels(samples: Any, channels: Any, exclude: Any) -> tuple[Any, NDArray[A
 
         frame = as_frame(samples)
         channels = list(frame.columns) if channels is None else channels
-        clocks = [
-            at
-            for at, (name, column) in enumerate(frame.items())
-            if column.dtype.kind in "Mm" or (is_clock(name) and column.is_monotonic_increasing)
-        ]
+        clocks = clocks_of(frame)
     else:
         samples = arrays.numeric(samples, "`samples`")
     shape = samples.shape if frame is None else frame.shape

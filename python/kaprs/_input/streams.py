@@ -47,6 +47,7 @@ class File:
     name: str
     size: int
     opener: Callable[[], Any]
+    path: str | None = None
     legacy_text: bool = False
 
     @staticmethod
@@ -58,7 +59,9 @@ class File:
             return _held(str(getattr(source, "name", "the stream")), source)
         path = Path(os.fsdecode(source)).expanduser()
         if path.is_file():
-            return File(str(path), path.stat().st_size, partial(open, path, "rb"))
+            return File(
+                str(path), path.stat().st_size, partial(open, path, "rb"), os.path.abspath(path)
+            )
         with open(path, "rb") as pipe:
             return _held(str(path), pipe)
 
@@ -133,7 +136,7 @@ class File:
 
     def _repaired(self, block: str) -> str:
         if "\0" in block:
-            raise ValueError("this is not text, nor any binary format that kaprs reads")
+            raise ValueError("NUL bytes: this is not text, nor a binary format that kaprs reads")
         if block.isascii():
             return block
         try:

@@ -10,7 +10,7 @@ from kaprs._input import objects
 from kaprs._input.cells import common_kind
 from kaprs._input.wording import quoted
 
-SAMPLE_ROWS = 20_000
+SAMPLE_ROWS = 5_000
 
 
 class Table:

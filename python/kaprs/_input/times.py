@@ -104,7 +104,7 @@ def _compact_format(values: NDArray[Any]) -> str | None:
         return None
     sample = values[:: len(values) // 1000 + 1].astype(str)
     valid = pd.to_datetime(sample, format=form, errors="coerce").notna()
-    return form if valid.mean() > 0.9 else None
+    return form if np.mean(valid) > 0.9 else None
 
 
 def _converted(values: NDArray[Any], unit: str, timezone: str | None) -> NDArray[np.int64]:
@@ -165,6 +165,8 @@ def as_number(value: Any) -> int | float | None:
         number = float(value)
         if not np.isfinite(number):
             return None
-        return int(value if str(value).isdigit() else number) if number.is_integer() else number
+        return (
+            int(str(value) if str(value).isdigit() else number) if number.is_integer() else number
+        )
     except (ValueError, OverflowError):
         return None

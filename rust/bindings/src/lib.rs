@@ -7,6 +7,7 @@ mod kernels;
 mod runtime;
 mod scan;
 mod simulate;
+mod text;
 
 use pyo3::prelude::*;
 
@@ -17,6 +18,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(runtime::backends, module)?)?;
     module.add_function(wrap_pyfunction!(runtime::require_memory, module)?)?;
     module.add_function(wrap_pyfunction!(runtime::usable_cores, module)?)?;
+    module.add_function(wrap_pyfunction!(text::survey_text, module)?)?;
+    module.add_function(wrap_pyfunction!(text::factorize_text, module)?)?;
     module.add_class::<graphs::Graphs>()?;
     module.add_class::<kernels::Points>()?;
     module.add_class::<kernels::Source>()?;

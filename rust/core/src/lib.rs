@@ -21,6 +21,7 @@ pub mod simd;
 pub mod simulate;
 pub mod sparse;
 pub mod subtrees;
+pub mod text;
 mod tiles;
 mod whitening;
 

@@ -43,9 +43,8 @@ impl Graphs {
                 table,
                 runtime,
                 |key, _| key,
-                |keys| {
+                |mut keys| {
                     keys.sort_unstable();
-                    let mut keys = keys.to_vec();
                     keys.dedup();
                     keys.shrink_to_fit();
                     SparseVector { keys, values: None }
@@ -53,7 +52,8 @@ impl Graphs {
             )?,
             Some(weights) => {
                 let entry = |key, row: usize| (key, weights[row]);
-                group(shape, len, table, runtime, entry, SparseVector::summing)?
+                let merge = |mut entries: Vec<_>| SparseVector::summing(&mut entries);
+                group(shape, len, table, runtime, entry, merge)?
             }
         };
         Self::from_edge_lists(shape, lists, runtime)
@@ -88,7 +88,7 @@ fn group<Entry: Copy + Default + Send>(
     table: &EdgeTable<'_>,
     runtime: &Runtime,
     entry: impl Fn(u64, usize) -> Entry,
-    merge: impl Fn(&mut [Entry]) -> SparseVector + Sync,
+    merge: impl Fn(Vec<Entry>) -> SparseVector + Sync,
 ) -> Result<Vec<SparseVector>> {
     let rows = table.snapshots.len();
     let edge = |row: usize| {
@@ -108,15 +108,17 @@ fn group<Entry: Copy + Default + Send>(
         Ok((source != target).then_some((at, key)))
     };
     let mut counts = vec![0; len];
-    for row in 0..rows {
-        edge(row)?.inspect(|&(at, _)| counts[at] += 1);
+    for &at in table.snapshots {
+        if let Some(count) = counts.get_mut(at as usize) {
+            *count += 1;
+        }
     }
     let mut groups: Vec<Vec<Entry>> = counts.into_iter().map(Vec::with_capacity).collect();
     for row in 0..rows {
         edge(row)?.inspect(|&(at, key)| groups[at].push(entry(key, row)));
     }
     let mut lists = Vec::with_capacity(len);
-    let work = |(): &mut (), mut group: Vec<Entry>| Ok(merge(&mut group));
+    let work = |(): &mut (), group: Vec<Entry>| Ok(merge(group));
     runtime.fold(20.0 * rows as f64, groups.into_iter(), || (), work, |list| lists.push(list))?;
     Ok(lists)
 }
