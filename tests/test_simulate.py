@@ -64,7 +64,7 @@ def test_changes_fall_exactly_where_asked(sampler):
     graphs = simulate.erdos_renyi(7, 5, [0, 1, 1, 0, 1], change_points=[1, 2, 4, 6], rng=0)
     assert graphs.n_edges.tolist() == [0, 10, 10, 10, 0, 0, 10]
     assert graphs.change_points == (1, 4, 6)
-    assert simulate.erdos_renyi(7, 5, 0.5, change_points=3).change_points == ()
+    assert simulate.erdos_renyi(7, 5, 0.5, change_points=np.array(3)).change_points == ()
 
 
 @pytest.mark.parametrize("batch", [1, 2**19])

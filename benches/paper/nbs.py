@@ -31,11 +31,15 @@ class Cusum:
         left, right = split - start, stop - split
         before, after = self._block(start, split), self._block(split, stop)
         across = self._block(start, stop) - before - after
-        return (before * right / left + after * left / right - across) / (stop - start)
+        product: Floats = (before * right / left + after * left / right - across) / (stop - start)
+        return product
 
     def _block(self, start: Integers, stop: Integers) -> Floats:
         sums = self._sums
-        return sums[stop, stop] - sums[start, stop] - sums[stop, start] + sums[start, start]
+        block: Floats = (
+            sums[stop, stop] - sums[start, stop] - sums[stop, start] + sums[start, start]
+        )
+        return block
 
 
 def change_points(

@@ -133,7 +133,9 @@ class _Segment:
         return float(totals @ self.matrix @ totals)
 
     def weights(self, n_edges: int, rng: np.random.Generator) -> Floats | None:
-        return None if self.mean_weight == 1 else 1.0 + rng.poisson(self.mean_weight - 1, n_edges)
+        if self.mean_weight == 1:
+            return None
+        return (1 + rng.poisson(self.mean_weight - 1, n_edges)).astype(np.float64)
 
 
 def _simulate(
@@ -195,7 +197,7 @@ def _draw_pairs(
         chances = chances * segment.factors[pairs.sources] * segment.factors[pairs.targets]
         for size in batch_sizes(segment.length, len(chances), n_nodes):
             table = pairs.stick(rng.random((size, len(chances))) < chances, segment.stickiness, rng)
-            yield pairs.store(table, segment.weights(np.count_nonzero(table), rng))
+            yield pairs.store(table, segment.weights(int(np.count_nonzero(table)), rng))
 
 
 def _draw_edges(

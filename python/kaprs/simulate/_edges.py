@@ -91,8 +91,8 @@ class EdgeKeys:
 def _mix(old: Integers, fresh: Integers, stickiness: float, rng: np.random.Generator) -> Integers:
     """Only a pair in exactly one of the two snapshots needs a coin; its low bit says in which."""
     tagged = np.sort(np.concatenate([2 * old, 2 * fresh + 1]))
-    keys = tagged >> 1
+    keys: Integers = tagged >> 1
     chosen = (rng.random(len(keys)) < stickiness) == (tagged & 1 == 0)
     shared = np.flatnonzero(keys[1:] == keys[:-1])
     chosen[shared], chosen[shared + 1] = True, False
-    return keys[chosen]
+    return keys.compress(chosen)

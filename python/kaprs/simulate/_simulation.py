@@ -41,6 +41,8 @@ class Plan:
         self.n_snapshots = count("n_snapshots", n_snapshots, 1)
         self.n_nodes = count("n_nodes", n_nodes, 2)
         _core.require_memory(64.0 * (self.n_snapshots + self.n_nodes), "the simulation")
+        if isinstance(change_points, np.ndarray):
+            change_points = change_points.tolist()
         listed = change_points if isinstance(change_points, Iterable) else [change_points]
         self._points = [count("each of change_points", point, 1) for point in listed]
         self.lengths = [b - a for a, b in pairwise([0, *self._points, self.n_snapshots])]
