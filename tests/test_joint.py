@@ -12,9 +12,8 @@ from benches.baseline import decompose
 from kaprs import _core, simulate
 from kaprs._decomposition import problem_of
 from kaprs._joint import simes
-from kaprs._joint.linear import deviance
+from kaprs._joint.linear import quantiles
 from kaprs._joint.quadratic import saddlepoint
-from kaprs._joint.scores import normal_scores, orthonormal
 from kaprs._joint.spectrum import probe, shape_of
 from kaprs._tails import scan_tail, window_of
 from kaprs.kernels import Features
@@ -94,39 +93,65 @@ def test_scan_tail_against_simulated_bridges():
     assert tail == pytest.approx(crossed.mean(), rel=0.1)
 
 
-@pytest.mark.parametrize("split", [4, 30])
-def test_deviance_against_an_optimiser(split):
-    rows = np.random.default_rng(1).lognormal(size=(3, 80))
-    rows[0, :split] += 1
-    rows = orthonormal(rows - rows.mean(1, keepdims=True))
-    signs = np.where(np.arange(80) < split, 1, -1)
+def peaks(rows, alone=0):
+    n = rows.shape[1]
+    centred = rows - rows.mean(1, keepdims=True)
+    return _core.linear_peaks(centred, alone, quantiles(n), 2, n - 2, _core.Runtime())
+
+
+def slow_peak(rows):
+    """The dimension, split and statistic, and whether the logistic regression had the last word."""
+    dimension, n = rows.shape
+    basis = np.linalg.qr((rows - rows.mean(1, keepdims=True)).T)[0].T.round(10)
+    ties = basis[:, :, None] == basis[:, None, :]
+    scores = stats.norm.ppf(stats.rankdata(basis, "ordinal", axis=1) / (n + 1))
+    design = np.c_[np.ones(n), ((ties * scores[:, None]).sum(2) / ties.sum(2)).T]
+    labels = (np.arange(n)[:, None] < np.arange(2, n - 1)).astype(float)
+    unexplained = np.linalg.lstsq(design, labels, rcond=None)[1] / (n * labels.var(0))
+    split = 2 + unexplained.argmin()
+    bartlett = -(n - 2 - dimension / 2) * math.log(unexplained.min())
 
     def loss(weights):
-        return np.logaddexp(0, -signs * (weights[0] + weights[1:] @ rows)).sum()
+        return np.logaddexp(0, np.where(np.arange(n) < split, -1, 1) * (design @ weights)).sum()
 
-    null = loss(np.array([math.log(split / (80 - split)), 0, 0, 0]))
-    expected = 2 * (null - optimize.minimize(loss, np.zeros(4)).fun)
-    assert deviance(rows, split, math.inf) == pytest.approx(expected, abs=0.02)
-    assert deviance(rows, split, expected / 2) == expected / 2
+    null = n * stats.entropy([split, n - split])
+    ratio = 2 * (null - optimize.minimize(loss, np.zeros(dimension + 1)).fun)
+    guard = max(ratio, dimension + 4)
+    return (dimension, split, min(bartlett, guard)), guard < bartlett
 
 
-def test_orthonormal_drops_redundant_rows_at_any_scale():
+def test_linear_peaks_against_a_slow_twin():
+    rng, guarded = np.random.default_rng(0), []
+    for split, dimension, tied in itertools.product([3, 12, 40], [1, 3], [False, True]):
+        rows = rng.poisson(0.1, (dimension, 80)) if tied else rng.lognormal(size=(dimension, 80))
+        rows[0, :split] += 1
+        twins = [slow_peak(rows[:1]), slow_peak(rows)]
+        np.testing.assert_allclose(peaks(rows, alone=1), [twin[0] for twin in twins], atol=0.03)
+        guarded.append(twins[1][1])
+    assert 0 < sum(guarded) < len(guarded)
+
+
+def test_redundant_rows_are_dropped_at_any_scale():
     first, second = np.random.default_rng(0).normal(size=(2, 30))
-    basis = orthonormal(np.array([1e-200 * first, 3 * first, 1e200 * second, first - second]))
-    np.testing.assert_allclose(basis @ basis.T, np.eye(2), atol=1e-12)
-    np.testing.assert_allclose(basis[0], first / np.linalg.norm(first))
+    found = peaks(np.array([1e-200 * first, 3 * first, 1e200 * second, first - second]))
+    np.testing.assert_allclose(found, peaks(np.array([first, second])))
 
 
-def test_ties_share_a_score_despite_rounding():
+def test_ties_survive_rounding():
     rng = np.random.default_rng(0)
     levels = rng.integers(3, size=(2, 50))
-    rows = orthonormal(levels - levels.mean(1, keepdims=True))
-    scores = normal_scores(rows + 1e-15 * rng.normal(size=rows.shape))
-    assert len(set(scores[0])) == 3
-    order = rng.permutation(50)
-    np.testing.assert_array_equal(normal_scores(rows[:, order]), scores[:, order])
-    np.testing.assert_allclose(scores.sum(1), 0, atol=1e-12)
-    np.testing.assert_allclose((scores**2).sum(1), 1)
+    np.testing.assert_allclose(peaks(levels + 1e-14 * rng.normal(size=(2, 50))), peaks(levels))
+
+
+@pytest.mark.parametrize("backend", _core.backends())
+@pytest.mark.parametrize("n", [4, 7, 8, 9, 17, 33])
+def test_matrix_shape_on_each_back_end(backend, n):
+    matrix = np.random.default_rng(n).random((n, n))
+    matrix = np.triu(matrix, 1) + np.triu(matrix, 1).T
+    values = np.linalg.eigvalsh(matrix)
+    trace, cubes, radius = _core.matrix_shape(matrix, _core.Runtime(backend=backend))
+    assert (trace, cubes) == pytest.approx(((values**3).sum(), (matrix**3).sum()))
+    assert radius == pytest.approx(values[-1], rel=0.05)
 
 
 def test_simes():

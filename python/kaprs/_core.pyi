@@ -218,3 +218,11 @@ def subtrees(
     graphs: Graphs, sizes: _Integers | None, threshold: float, iterations: int, runtime: Runtime
 ) -> tuple[Points, int]:
     """Weisfeiler-Lehman histograms of unit length, and the number of edges kept."""
+
+def linear_peaks(
+    rows: _Floats, alone: int, quantiles: _Floats, first: int, last: int, runtime: Runtime
+) -> list[tuple[int, int, float]]:
+    """The dimension, split and χ² statistic of the first `alone` rows in turn, then of them all."""
+
+def matrix_shape(matrix: _Floats, runtime: Runtime) -> tuple[float, float, float]:
+    """tr(H³), Σ Hᵢⱼ³ and the spectral radius of a small symmetric H with a zero diagonal."""

@@ -30,7 +30,7 @@ class Decomposition:
     """
 
     def __init__(self, parts: _core.Parts, names: tuple[str, ...], runtime: _core.Runtime) -> None:
-        self.parts, self._runtime, self._varying = parts, runtime, parts.varying()
+        self.parts, self.runtime, self._varying = parts, runtime, parts.varying()
         self.names = tuple(names[kernel] for kernel in self._varying)
         #: g, and Q(t) at index t - 1, with a row for each kernel.
         self.linear, self.quadratic = parts.linear(), parts.quadratic()
@@ -47,20 +47,20 @@ class Decomposition:
 
     def matrix(self, kernel: int) -> Floats:
         """H of a full-rank kernel."""
-        return self.parts.matrix(self._varying[kernel], self._runtime)
+        return self.parts.matrix(self._varying[kernel], self.runtime)
 
     def multiply(self, kernel: int, vectors: Floats) -> Floats:
         """H of a full-rank kernel times the columns of `vectors`."""
         rows = np.ascontiguousarray(vectors.T, dtype=np.float64)
-        return self.parts.multiply(self._varying[kernel], rows, self._runtime).T
+        return self.parts.multiply(self._varying[kernel], rows, self.runtime).T
 
     def cube_sum(self, kernel: int) -> float:
         """The sum of the cubes of the entries of H, for a full-rank kernel."""
-        return self.parts.cube_sum(self._varying[kernel], self._runtime)
+        return self.parts.cube_sum(self._varying[kernel], self.runtime)
 
     def diagonals(self, kernel: int, max_lag: int) -> Floats:
         """H[i, i + lag] at [lag - 1, i], with zeros past the end."""
-        return self.parts.diagonals(self._varying[kernel], max_lag, self._runtime)
+        return self.parts.diagonals(self._varying[kernel], max_lag, self.runtime)
 
 
 @dataclass(frozen=True)

@@ -30,6 +30,7 @@ class Window:
 
     n: int
     first: int
+    last: int
     #: Picks the splits out of running sums, which hold split t at index t - 1.
     positions: slice
     linear_variance: Floats
@@ -42,7 +43,7 @@ class Window:
 
     @property
     def splits(self) -> Floats:
-        return np.arange(self.first, self.first + len(self.linear_rate), dtype=float)
+        return np.arange(self.first, self.last + 1, dtype=float)
 
     def rarest(self, split: int) -> float:
         """The chance of one division of the snapshots or its mirror image: no tail is thinner."""
@@ -67,6 +68,7 @@ def _window(n: int, first: int, last: int) -> Window:
     return Window(
         n=n,
         first=first,
+        last=last,
         positions=slice(first - 1, last),
         linear_variance=t * rest / (n * (n - 1)),
         quadratic_variance=quadratic_variance,

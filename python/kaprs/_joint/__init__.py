@@ -14,9 +14,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from kaprs._joint.linear import linear_tail
+from kaprs._joint.linear import linear_tails
 from kaprs._joint.quadratic import quadratic_tail
-from kaprs._joint.scores import normal_scores, orthonormal
 from kaprs._tails import Floats, Integers, window_of
 
 if TYPE_CHECKING:
@@ -34,15 +33,13 @@ def joint_test(decomposition: Decomposition, splits: Integers) -> tuple[float, d
     """The p-value, and those of the scans before they are combined."""
     window = window_of(decomposition.n, splits)
     leading, rows, full_rank = _ingredients(decomposition)
-    pvalues, weights = {}, []
+    pvalues: dict[str, float] = {}
+    weights = [_LEADING / len(leading) for _ in leading]
     if leading or rows:
-        # With as many directions as snapshots, every split would look perfect.
-        basis = orthonormal(np.array([*leading.values(), *rows]))[: (window.n - 2) // 2]
-        scores = normal_scores(np.array([*leading.values(), *basis]))
-        for position, name in enumerate(leading):
-            pvalues[f"leading[{name}]"] = linear_tail(scores[position, None], window)
-            weights.append(_LEADING / len(leading))
-        pvalues["linear"] = linear_tail(orthonormal(scores[len(leading) :]), window)
+        names = [*(f"leading[{name}]" for name in leading), "linear"]
+        stack = np.array([*leading.values(), *rows])
+        tails = linear_tails(stack, len(leading), window, decomposition.runtime)
+        pvalues.update(zip(names, tails, strict=True))
         weights.append(_LINEAR)
     for kernel in full_rank:
         name = f"quadratic[{decomposition.names[kernel]}]"
@@ -61,7 +58,7 @@ def simes(pvalues: Sequence[float], weights: Sequence[float]) -> float:
 
 
 def _ingredients(decomposition: Decomposition) -> tuple[dict[str, Floats], list[Floats], list[int]]:
-    """Unit leading directions by name, the rows of the linear scan, and the full-rank kernels."""
+    """The leading directions by name, the rows of the linear scan, and the full-rank kernels."""
     leading, feature_rows, linear_rows, full_rank = {}, [], [], []
     names = decomposition.names
     # By name, so that the order in which the kernels were listed changes nothing.
@@ -70,7 +67,7 @@ def _ingredients(decomposition: Decomposition) -> tuple[dict[str, Floats], list[
         if features is not None and features.shape[1] <= _MOST_FEATURES:
             variances, directions = np.linalg.eigh(features.T @ features)
             if variances[-1] > _DOMINANT * variances.sum():
-                leading[names[kernel]] = features @ (directions[:, -1] / variances[-1] ** 0.5)
+                leading[names[kernel]] = features @ directions[:, -1]
             if len(variances) <= max(4, decomposition.n // 5):
                 feature_rows.extend(features.T)
                 continue

@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from kaprs import _core
 from kaprs._tails import Floats
 
 if TYPE_CHECKING:
     from kaprs._decomposition import Decomposition
 
-# Up to this many snapshots, squaring H costs about as much as probing it.
+# Up to this many snapshots, the exact trace costs no more than probing it.
 _MOST_EXACT = 200
 _PROBES, _PASSES = 4, 3
 # Rows of H formed at a time from features.
@@ -35,14 +36,16 @@ def shape_of(decomposition: Decomposition, kernel: int) -> Shape:
     n, norm = decomposition.n, math.sqrt(decomposition.quadratic_gram[kernel, kernel])
     features = decomposition.features[kernel]
     if features is not None:
-        return _shape_of_features(features / math.sqrt(norm))
+        return _shape_of_features(features / math.sqrt(norm), decomposition.runtime)
     if n <= _MOST_EXACT:
-        return exact_shape(decomposition.matrix(kernel) / norm)
+        return Shape(
+            *_core.matrix_shape(decomposition.matrix(kernel) / norm, decomposition.runtime)
+        )
     trace, radius = probe(lambda block: decomposition.multiply(kernel, block) / norm, n)
     return Shape(trace, decomposition.cube_sum(kernel) / norm**3, radius)
 
 
-def _shape_of_features(features: Floats) -> Shape:
+def _shape_of_features(features: Floats, runtime: _core.Runtime) -> Shape:
     """Off its diagonal, H is φᵢ·φⱼ + sᵢ + sⱼ for centred features φ and a shift s."""
     n = len(features)
     squares = np.einsum("ij,ij->i", features, features)
@@ -60,20 +63,10 @@ def _shape_of_features(features: Floats) -> Shape:
         return product
 
     if n <= _MOST_EXACT:
-        return exact_shape(rows(0, n))
+        return Shape(*_core.matrix_shape(rows(0, n), runtime))
     trace, radius = probe(multiply, n)
     blocks = (rows(start, start + _ROWS) for start in range(0, n, _ROWS))
     return Shape(trace, sum(float(np.vdot(block * block, block)) for block in blocks), radius)
-
-
-def exact_shape(matrix: Floats) -> Shape:
-    square = matrix @ matrix.T
-    # Power iteration, from a start that does not depend on the order of the snapshots.
-    vector = square[square.diagonal().argmax()]
-    for _ in range(3):
-        vector = square @ vector
-    radius = math.sqrt(vector @ square @ vector / (vector @ vector))
-    return Shape(float(np.vdot(square, matrix)), float(np.vdot(matrix * matrix, matrix)), radius)
 
 
 def probe(multiply: Callable[[Floats], Floats], n: int) -> tuple[float, float]:

@@ -3,6 +3,7 @@
 mod arrays;
 mod graphlets;
 mod graphs;
+mod joint;
 mod kernels;
 mod runtime;
 mod scan;
@@ -27,6 +28,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<kernels::Parts>()?;
     module.add_class::<scan::Scan>()?;
     module.add_class::<simulate::ErgmSampler>()?;
+    module.add_function(wrap_pyfunction!(joint::linear_peaks, module)?)?;
+    module.add_function(wrap_pyfunction!(joint::matrix_shape, module)?)?;
     graphlets::register(module)?;
     Ok(())
 }

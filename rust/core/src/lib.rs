@@ -10,6 +10,7 @@ pub mod error;
 pub mod graphlets;
 pub mod graphs;
 pub mod interval;
+pub mod joint;
 pub mod kernel;
 pub mod memory;
 mod moments;
