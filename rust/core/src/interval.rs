@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use crate::permutation::{Effort, Null, Shuffler, in_batches, tie_threshold};
 use crate::scan::Scan;
-use crate::simd::{Eight, Simd, dispatch, larger};
+use crate::simd::{Eight, Simd, dispatch};
 use crate::{Result, Runtime, memory, tiles};
 
 /// A scan whose window holds the lengths of the intervals.
@@ -63,7 +63,7 @@ impl<'a> IntervalScan<'a> {
         runtime: &Runtime,
     ) -> Result<Null> {
         let (scan, len) = (self.scan, self.scan.snapshots());
-        let sizes = (8, 8, 8 * len * (1 + scan.width + scan.full));
+        let sizes = (8, 8, 8 * len * (1 + scan.table.width + scan.full));
         effort.spend(observed, 8 * runtime.threads(), runtime, |indices, runtime| {
             let work = |(): &mut (), batch: Range<usize>, runtime: &Runtime| {
                 let (mut order, mut orders) = (vec![0; len], vec![[0; 8]; len]);
@@ -73,7 +73,7 @@ impl<'a> IntervalScan<'a> {
                 }
                 let mut maxima = [0.0; 8];
                 dispatch!(runtime.backend, simd => {
-                    self.sweep(simd, &orders, runtime, #[inline(always)] |_, values| maxima = larger(maxima, values))
+                    self.sweep(simd, &orders, runtime, #[inline(always)] |_, values| maxima = simd.larger(maxima, values))
                 })?;
                 Ok(maxima[..batch.len()].to_vec())
             };
@@ -90,7 +90,7 @@ impl<'a> IntervalScan<'a> {
         runtime: &Runtime,
         mut visit: impl FnMut(Range<usize>, Eight),
     ) -> Result<()> {
-        let (scan, len, width) = (self.scan, orders.len(), self.scan.width);
+        let (scan, len, width) = (self.scan, orders.len(), self.scan.table.width);
         let (shortest, longest) = (*scan.window.start(), *scan.window.end());
         let mut prefixes = vec![[0.0; 8]; (len + 1) * width];
         let mut by_start = vec![vec![[0.0; 8]; len]; scan.full];
@@ -101,7 +101,7 @@ impl<'a> IntervalScan<'a> {
             }
             let (stop, earliest) = (last + 1, (last + 1).saturating_sub(longest));
             prefixes.copy_within(last * width..stop * width, stop * width);
-            simd.add_rows(&mut prefixes[stop * width..][..width], &scan.table, newest);
+            simd.add_rows(&mut prefixes[stop * width..][..width], &scan.table.values, newest);
             for (matrix, by_start) in self.matrices.iter().zip(&mut by_start) {
                 let (rows, mut sum) = (newest.map(|row| &matrix[row * len..][..len]), [0.0; 8]);
                 let starts = orders[earliest..last].iter().zip(&mut by_start[earliest..last]);

@@ -21,11 +21,33 @@ pub struct Scan {
     /// The number of full-rank directions.
     pub(crate) full: usize,
     /// A row for each snapshot: whitened g, then φ and a - ā of each finite-rank direction.
-    pub(crate) table: Vec<f64>,
-    pub(crate) width: usize,
+    pub(crate) table: Table,
     finite: Vec<FiniteDirection>,
     /// 1 / v_L and 1 / v_Q for each count.
     precisions: Vec<[f64; 2]>,
+}
+
+/// A row of values for each snapshot, padded to whole vectors.
+pub(crate) struct Table {
+    pub values: Vec<f64>,
+    pub width: usize,
+    /// The columns before the padding.
+    pub used: usize,
+}
+
+impl Table {
+    /// A copy with more columns.
+    pub fn with(&self, columns: &[Vec<f64>], len: usize) -> Self {
+        let used = self.used + columns.len();
+        let width = used.next_multiple_of(2);
+        let mut values = Vec::with_capacity(len * width);
+        for row in 0..len {
+            values.extend(&self.values[row * self.width..][..self.used]);
+            values.extend(columns.iter().map(|column| column[row]));
+            values.resize((row + 1) * width, 0.0);
+        }
+        Self { values, width, used }
+    }
 }
 
 /// A finite-rank direction, with all its terms divided by its norm.
@@ -62,28 +84,14 @@ impl Scan {
                 corrections: corrections.map(|(a, b)| (share * a, share * b)).collect(),
             });
         }
-        let width = columns.len().next_multiple_of(4);
-        let mut table = vec![0.0; len * width];
-        for (index, column) in columns.iter().enumerate() {
-            (0..len).for_each(|row| table[row * width + index] = column[row]);
-        }
+        let table = Table { values: Vec::new(), width: 0, used: 0 }.with(&columns, len);
         let precisions = (0..=len).map(|count| {
             let (t, n) = (count as f64, len as f64);
             let linear = n * (n - 1.0) / (t * (n - t));
             [linear, linear * (n - 2.0) * (n - 3.0) / (2.0 * (t - 1.0) * (n - t - 1.0))]
         });
         let (full, precisions) = (quadratic_basis.len() - finite.len(), precisions.collect());
-        Ok(Self {
-            parts,
-            window,
-            linear_basis,
-            quadratic_basis,
-            full,
-            table,
-            width,
-            finite,
-            precisions,
-        })
+        Ok(Self { parts, window, linear_basis, quadratic_basis, full, table, finite, precisions })
     }
 
     /// The number of snapshots.

@@ -1,9 +1,9 @@
 //! The sweep in double precision, for maxima too near the observed one to be settled otherwise.
 
-use super::maxima::Maxima;
+use super::maxima::{Maxima, Reading};
 use super::shuffle::Shuffler;
 use crate::scan::Scan;
-use crate::simd::{Eight, dispatch};
+use crate::simd::{Aligned, Eight, dispatch};
 use crate::tiles::{Place, Tile};
 use crate::{Result, Runtime};
 
@@ -31,7 +31,7 @@ pub(super) fn run(
                 .zip(0..)
                 .for_each(|(&at, rank)| ranks[at as usize][lane] = f64::from(rank));
         }
-        groups.push((orders, ranks, vec![vec![[0.0; 8]; len]; scan.full]));
+        groups.push((orders, ranks, vec![vec![Aligned([0.0; 8]); len]; scan.full]));
     }
     if scan.full > 0 {
         let mut sheaf = scan.parts.sheaf();
@@ -48,28 +48,28 @@ pub(super) fn run(
         }
     }
     let (mut maxima, mut scratch) = (Vec::new(), Maxima::default());
+    let reading = Reading { unit: 1.0, table: &scan.table, shifts: None };
     for (orders, _, steps) in &groups {
         runtime.check()?;
-        let step = |direction: usize, at: usize, lane: usize| steps[direction][at][lane];
-        maxima.extend(scratch.of(scan, orders, step, 1.0, None, runtime));
+        maxima.extend(scratch.of(scan, orders, (steps, 0), &reading, runtime));
     }
     maxima.truncate(indices.len());
     Ok(maxima)
 }
 
 #[inline(always)]
-fn sweep_tile(tile: &Tile, place: &Place, ranks: &[Eight], steps: &mut [Eight]) {
+fn sweep_tile(tile: &Tile, place: &Place, ranks: &[Eight], steps: &mut [Aligned<Eight>]) {
     for (index, row) in place.rows.clone().enumerate() {
         let (own, mut sum) = (ranks[row], [0.0; 8]);
         let columns = ranks[place.columns.start..].iter().zip(&mut steps[place.columns.start..]);
         for (&value, (other, step)) in tile[index][..place.width(index, 0)].iter().zip(columns) {
-            let (other, mut held) = (*other, *step);
+            let (other, mut held) = (*other, step.0);
             for lane in 0..8 {
                 let earlier = u64::from(other[lane] < own[lane]).wrapping_neg();
                 sum[lane] += f64::from_bits(value.to_bits() & earlier);
                 held[lane] += f64::from_bits(value.to_bits() & !earlier);
             }
-            *step = held;
+            step.0 = held;
         }
         (0..8).for_each(|lane| steps[row][lane] += sum[lane]);
     }

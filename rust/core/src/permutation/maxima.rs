@@ -1,66 +1,97 @@
 //! From each snapshot's steps to the maximum of S, for eight orders at once.
 
 use crate::Runtime;
-use crate::scan::Scan;
-use crate::simd::{Eight, Simd, dispatch};
+use crate::scan::{Scan, Table};
+use crate::simd::{Aligned, Eight, Simd, dispatch};
 
 /// The running sums, kept from call to call to spare allocations.
-#[derive(Default)]
-pub(super) struct Maxima {
-    table: Vec<Eight>,
-    /// For each full-rank direction, the sums of its steps and of its shifts.
-    full: Vec<[Eight; 2]>,
-    quadratic: Vec<Eight>,
+pub(super) struct Maxima<Step> {
+    /// For each full-rank direction, the steps by position.
+    steps: Vec<[Step; 8]>,
+    sums: Vec<Eight>,
 }
 
-impl Maxima {
-    /// `orders` holds eight orders one after another. `step` gives, for a direction, a snapshot and
-    /// a lane, the sum of the matrix over the earlier snapshots, in `unit`s. `shifts` is the
-    /// matrix's additive part, if it has one.
-    pub fn of(
+impl<Step> Default for Maxima<Step> {
+    fn default() -> Self {
+        Self { steps: Vec::new(), sums: Vec::new() }
+    }
+}
+
+/// How the steps of a sweep are to be read.
+pub(super) struct Reading<'a> {
+    /// The value of a step of 1.
+    pub unit: f64,
+    /// The scan's table, perhaps with more columns.
+    pub table: &'a Table,
+    /// The table's first column of shifts, if the swept matrices have an additive part.
+    pub shifts: Option<usize>,
+}
+
+impl<Step: Copy + Default + Into<f64>> Maxima<Step> {
+    /// `orders` holds eight orders one after another, which have the lanes from `first_lane` on in
+    /// `steps`. A step is the sum of a snapshot's row over the earlier snapshots.
+    pub fn of<const LANES: usize>(
         &mut self,
         scan: &Scan,
         orders: &[u32],
-        step: impl Fn(usize, usize, usize) -> f64,
-        unit: f64,
-        shifts: Option<&[Vec<f64>]>,
+        (steps, first_lane): (&[Vec<Aligned<[Step; LANES]>>], usize),
+        reading: &Reading<'_>,
         runtime: &Runtime,
     ) -> Eight {
-        fn reset<T: Clone + Default>(values: &mut Vec<T>, len: usize) -> &mut [T] {
-            values.clear();
-            values.resize(len, T::default());
-            values
+        let (len, end) = (scan.snapshots(), *scan.window.end());
+        let orders: [&[u32]; 8] = std::array::from_fn(|lane| &orders[lane * len..][..end]);
+        self.steps.resize(scan.full * end, [Step::default(); 8]);
+        assert!(first_lane + 8 <= LANES);
+        for (sorted, steps) in self.steps.chunks_mut(end).zip(steps) {
+            for (lane, order) in orders.iter().enumerate() {
+                for (sorted, &snapshot) in sorted.iter_mut().zip(*order) {
+                    sorted[lane] = steps[snapshot as usize][first_lane + lane];
+                }
+            }
         }
-        let len = scan.snapshots();
-        let (table, full) = (reset(&mut self.table, scan.width), reset(&mut self.full, scan.full));
-        let quadratic = reset(&mut self.quadratic, scan.directions());
-        let orders: [&[u32]; 8] = std::array::from_fn(|lane| &orders[lane * len..][..len]);
-        let mut maxima = [0.0; 8];
-        dispatch!(runtime.backend, simd => for position in 0..*scan.window.end() {
+        self.sums.clear();
+        self.sums.resize(reading.table.width + scan.full + scan.directions(), [0.0; 8]);
+        dispatch!(runtime.backend, simd => self.run(simd, scan, orders, reading))
+    }
+
+    #[inline(always)]
+    fn run(
+        &mut self,
+        simd: impl Simd,
+        scan: &Scan,
+        orders: [&[u32]; 8],
+        reading: &Reading<'_>,
+    ) -> Eight {
+        let (sums, rest) = self.sums.split_at_mut(reading.table.width);
+        let (totals, quadratic) = rest.split_at_mut(scan.full);
+        let (mut maxima, end) = ([0.0; 8], orders[0].len());
+        for position in 0..end {
             let mut snapshots = [0; 8];
             for lane in 0..8 {
                 snapshots[lane] = orders[lane][position] as usize;
             }
-            simd.add_rows(table, &scan.table, &snapshots);
-            for (direction, [steps, shifted]) in full.iter_mut().enumerate() {
-                let (mut own_steps, mut own_shifts) = ([0.0; 8], [0.0; 8]);
+            simd.add_rows(sums, &reading.table.values, &snapshots);
+            for (direction, total) in totals.iter_mut().enumerate() {
+                let (own, mut steps) = (self.steps[direction * end + position], [0.0; 8]);
                 for lane in 0..8 {
-                    own_steps[lane] = step(direction, snapshots[lane], lane);
+                    steps[lane] = own[lane].into();
                 }
-                if let Some(shifts) = shifts {
-                    for lane in 0..8 {
-                        own_shifts[lane] = shifts[direction][snapshots[lane]];
-                    }
-                }
-                *steps = simd.add_product(*steps, [2.0 * unit; 8], own_steps);
-                *shifted = simd.add_product(*shifted, [-2.0; 8], own_shifts);
-                quadratic[direction] = simd.add_product(*steps, [position as f64; 8], *shifted);
+                *total = simd.add_product(*total, [2.0 * reading.unit; 8], steps);
+                let shifts = reading.shifts.map_or([0.0; 8], |first| sums[first + direction]);
+                quadratic[direction] =
+                    simd.add_product(*total, [-2.0 * position as f64; 8], shifts);
             }
             if position + 1 >= *scan.window.start() {
-                let values = scan.statistic(simd, position + 1, #[inline(always)] |column| table[column], quadratic);
-                maxima = crate::simd::larger(maxima, values);
+                let values = scan.statistic(
+                    simd,
+                    position + 1,
+                    #[inline(always)]
+                    |column| sums[column],
+                    quadratic,
+                );
+                maxima = simd.larger(maxima, values);
             }
-        });
+        }
         maxima
     }
 }

@@ -163,7 +163,7 @@ impl<'a> Permuter<'a> {
     /// Rough nanoseconds for a permutation.
     fn narrow_cost(&self) -> f64 {
         let pairs = self.scan.full * self.scan.parts.grid.pair_count();
-        0.02 * pairs as f64 + (self.scan.snapshots() * (3 + self.scan.width / 2)) as f64
+        0.02 * pairs as f64 + (self.scan.snapshots() * (3 + self.scan.table.width / 2)) as f64
     }
 
     fn narrow(

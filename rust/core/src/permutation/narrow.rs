@@ -11,7 +11,7 @@
 
 use std::ops::Range;
 
-use super::maxima::Maxima;
+use super::maxima::{Maxima, Reading};
 use super::quantise::{self, NarrowTile, Quantised};
 use super::shuffle::Shuffler;
 use crate::scan::Scan;
@@ -40,7 +40,7 @@ struct Group {
 pub(super) struct Sweeper {
     groups: Vec<Group>,
     tiles: quantise::Scratch,
-    maxima: Maxima,
+    maxima: Maxima<i32>,
 }
 
 /// The bytes for a permutation in flight.
@@ -93,15 +93,19 @@ impl Sweeper {
                 }
             }
         }
+        let (table, shifts) = (&quantised.table, Some(scan.table.used));
+        let reading = Reading { unit: quantised.unit, table, shifts };
         let mut maxima = Vec::with_capacity(indices.len());
         for group in &self.groups {
             runtime.check()?;
             for (part, orders) in group.orders.chunks(8 * len).enumerate() {
-                let step = |direction: usize, snapshot: usize, lane: usize| {
-                    f64::from(group.steps[direction][snapshot][(8 * part + lane) % GROUP])
-                };
-                let shifts = Some(&quantised.shifts[..]);
-                maxima.extend(self.maxima.of(scan, orders, step, quantised.unit, shifts, runtime));
+                maxima.extend(self.maxima.of(
+                    scan,
+                    orders,
+                    (&group.steps, 8 * part),
+                    &reading,
+                    runtime,
+                ));
             }
         }
         maxima.truncate(indices.len());

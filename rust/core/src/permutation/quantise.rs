@@ -3,7 +3,7 @@
 //! Each tile has its own step, a whole number of one `unit`, so every later sum is exact.
 
 use crate::decomposition::Sheaf;
-use crate::scan::Scan;
+use crate::scan::{Scan, Table};
 use crate::simd::{Aligned, dispatch};
 use crate::tiles::{self, Place, Row, SIDE, Tile, add_to, row_total};
 use crate::{Result, Runtime, memory};
@@ -109,8 +109,9 @@ pub(super) struct Quantised {
     pub unit: f64,
     /// For each direction and snapshot, what the sweep's sums lack.
     pub offsets: Vec<Vec<i32>>,
-    /// For each direction, the additive part that rounding brought in: its rows sum to not quite 0.
-    pub shifts: Vec<Vec<f64>>,
+    /// The scan's table, and then each direction's shifts: after rounding, its rows sum to not
+    /// quite 0, and the shifts are the additive part that this brings in.
+    pub table: Table,
     /// The standard deviation of the error in the standardised Q̃, at most.
     pub error: f64,
     /// The tiles of each strip, with the directions innermost, if the budget allows.
@@ -163,7 +164,7 @@ impl Quantised {
                 .iter()
                 .map(|own| own.offsets.iter().map(|&sum| sum as i32).collect())
                 .collect(),
-            shifts: totals.iter().map(shifts).collect(),
+            table: scan.table.with(&totals.iter().map(shifts).collect::<Vec<_>>(), len),
             error: errors
                 .zip(scan.error_gains())
                 .map(|(error, gain)| (error * gain).powi(2))

@@ -1,7 +1,7 @@
 //! Random orders of the snapshots. Each depends only on the key and its own index.
 
-use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
+use rand_xoshiro::{SplitMix64, Xoroshiro128PlusPlus};
 
 /// Which orders are as likely as the observed one, if nothing changed.
 #[derive(Clone, Copy, Debug)]
@@ -26,17 +26,19 @@ impl Shuffler {
     /// Writes the `index`-th order: the snapshot at each position.
     pub fn order(self, index: usize, order: &mut [u32]) {
         // Mixing the key first keeps the lists of neighbouring keys apart.
-        let mixed = Xoshiro256PlusPlus::seed_from_u64(self.key).next_u64();
-        let generator = &mut Xoshiro256PlusPlus::seed_from_u64(mixed ^ index as u64);
+        let mut seeder = SplitMix64::seed_from_u64(
+            SplitMix64::seed_from_u64(self.key).next_u64() ^ index as u64,
+        );
+        let generator = &mut Xoroshiro128PlusPlus::from_rng(&mut seeder);
         let len = order.len();
-        order.iter_mut().zip(0..).for_each(|(snapshot, position)| *snapshot = position);
         match self.scheme {
-            Scheme::Blocks(0 | 1) => shuffle(order, generator),
+            Scheme::Blocks(0 | 1) => shuffle(order, 0, generator),
             Scheme::Blocks(length) => {
-                let start = below(len as u32, generator.next_u32(), generator);
-                let mut blocks: Vec<_> = (0..len as u32).step_by(length).collect();
-                shuffle(&mut blocks, generator);
-                let run = |first: u32| first as usize..len.min(first as usize + length);
+                let [start] = roll(len, generator);
+                let mut blocks = vec![0; len.div_ceil(length)];
+                shuffle(&mut blocks, 0, generator);
+                let run =
+                    |block: u32| block as usize * length..len.min((block as usize + 1) * length);
                 for (snapshot, turned) in order.iter_mut().zip(blocks.into_iter().flat_map(run)) {
                     let ahead = start + turned;
                     *snapshot = (if ahead >= len { ahead - len } else { ahead }) as u32;
@@ -44,30 +46,46 @@ impl Shuffler {
             }
             Scheme::Sides(split) => {
                 let (before, after) = order.split_at_mut(split.min(len));
-                shuffle(before, generator);
-                shuffle(after, generator);
+                shuffle(before, 0, generator);
+                shuffle(after, before.len() as u32, generator);
             }
         }
     }
 }
 
-/// Fisher-Yates, two steps to a draw. It is ours so that no library's update changes a p-value.
-fn shuffle(items: &mut [u32], generator: &mut Xoshiro256PlusPlus) {
-    let mut left = items.len();
-    while left > 1 {
-        let bits = generator.next_u64();
-        items.swap(left - 1, below(left as u32, bits as u32, generator));
-        items.swap(left - 2, below(left as u32 - 1, (bits >> 32) as u32, generator));
-        left -= 2;
+/// Fills `items` with the numbers from `first` on, in a random order, by inside-out Fisher-Yates.
+/// It is ours so that no library's update changes a p-value.
+fn shuffle(items: &mut [u32], first: u32, generator: &mut Xoroshiro128PlusPlus) {
+    let (mut own, mut next, len) = (generator.clone(), 0, items.len());
+    let mut insert = |next: usize, position: usize| {
+        items[next] = items[position];
+        items[position] = first + next as u32;
+    };
+    while next + 4 <= len.min(1 << 14) {
+        let positions: [_; 4] = roll(next + 1, &mut own);
+        (0..4).for_each(|step| insert(next + step, positions[step]));
+        next += 4;
     }
+    for next in next..len {
+        let [position] = roll(next + 1, &mut own);
+        insert(next, position);
+    }
+    *generator = own;
 }
 
-/// An exactly uniform number below `bound` (Lemire 2019), nearly always from `bits` alone.
+/// Exactly uniform numbers below `bound`, `bound + 1` and so on, nearly always from one draw
+/// by Lemire's multiplication. The product of the bounds must fit in 64 bits.
 #[inline(always)]
-fn below(bound: u32, bits: u32, generator: &mut Xoshiro256PlusPlus) -> usize {
-    let mut product = u64::from(bits) * u64::from(bound);
-    while (product as u32) < bound && (product as u32) < bound.wrapping_neg() % bound {
-        product = u64::from(generator.next_u32()) * u64::from(bound);
+fn roll<const DICE: usize>(bound: usize, generator: &mut Xoroshiro128PlusPlus) -> [usize; DICE] {
+    let product: u64 = (0..DICE).map(|die| (bound + die) as u64).product();
+    loop {
+        let (mut bits, mut dice) = (generator.next_u64(), [0; DICE]);
+        for die in 0..DICE {
+            let wide = u128::from(bits) * (bound + die) as u128;
+            (dice[die], bits) = ((wide >> 64) as usize, wide as u64);
+        }
+        if bits >= product || bits >= product.wrapping_neg() % product {
+            return dice;
+        }
     }
-    (product >> 32) as usize
 }

@@ -50,7 +50,7 @@ impl Simd for Avx2 {
     #[inline(always)]
     fn splat(self, twice: u32) -> __m256i {
         // SAFETY: `self` proves the feature.
-        unsafe { _mm256_set1_epi32(twice as i32) }
+        unsafe { _mm256_castps_si256(_mm256_set1_ps(f32::from_bits(twice))) }
     }
 
     #[inline(always)]
@@ -79,6 +79,15 @@ impl Simd for Avx2 {
             let halves =
                 [_mm256_fmadd_pd(a[0], b[0], total[0]), _mm256_fmadd_pd(a[1], b[1], total[1])];
             transmute::<[__m256d; 2], Eight>(halves)
+        }
+    }
+
+    #[inline(always)]
+    fn larger(self, a: Eight, b: Eight) -> Eight {
+        // SAFETY: `self` proves the feature, and any eight doubles are two registers.
+        unsafe {
+            let [a, b] = transmute::<[Eight; 2], [[__m256d; 2]; 2]>([a, b]);
+            transmute::<[__m256d; 2], Eight>([_mm256_max_pd(b[0], a[0]), _mm256_max_pd(b[1], a[1])])
         }
     }
 

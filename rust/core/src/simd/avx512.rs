@@ -75,6 +75,11 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
+    fn larger(self, a: Eight, b: Eight) -> Eight {
+        self.0.larger(a, b)
+    }
+
+    #[inline(always)]
     fn add_rows(self, sums: &mut [Eight], table: &[f64], rows: &[usize; 8]) {
         self.0.add_rows(sums, table, rows);
     }

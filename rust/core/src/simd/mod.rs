@@ -67,8 +67,16 @@ pub(crate) trait Simd: Copy {
         self.add_product(total, a, a)
     }
 
-    /// Adds a row of a table to each lane of `sums`, whose length is the table's width and a
-    /// multiple of 4.
+    /// The larger value of each lane.
+    #[inline(always)]
+    fn larger(self, mut a: Eight, b: Eight) -> Eight {
+        for lane in 0..8 {
+            a[lane] = if b[lane] > a[lane] { b[lane] } else { a[lane] };
+        }
+        a
+    }
+
+    /// Adds a row of a table to each lane of `sums`, whose length is the table's width and even.
     #[inline(always)]
     fn add_rows(self, sums: &mut [Eight], table: &[f64], rows: &[usize; 8]) {
         let width = sums.len();
@@ -98,15 +106,6 @@ pub(crate) trait Simd: Copy {
         }
         counts.map(|count| count as u16)
     }
-}
-
-/// The larger value of each lane.
-#[inline(always)]
-pub(crate) fn larger(mut a: Eight, b: Eight) -> Eight {
-    for lane in 0..8 {
-        a[lane] = if b[lane] > a[lane] { b[lane] } else { a[lane] };
-    }
-    a
 }
 
 /// A back end that this CPU can run.
