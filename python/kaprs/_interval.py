@@ -47,6 +47,7 @@ def detect_interval(
     window = _options.window_of(window)
     with _options.running(n_threads, memory_budget, progress) as runtime:
         problem = problem_of(data, kernels, runtime)
+        problem.require_matrices()
         _, scan = scan_whole(problem, calibration, *_options.checked_ends(window, problem.n))
         statistic, start, stop, null, exceedances = scan.intervals(0, calibration.draws(), runtime)
     return Interval(

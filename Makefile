@@ -1,0 +1,39 @@
+# Each target sets up .venv and builds the extension, in release mode, when it must.
+
+PYTHON ?= python3
+BIN := .venv/bin
+EXTENSION := python/kaprs/_core.abi3.so
+export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
+
+.PHONY: demo test lint bench
+
+demo: $(EXTENSION) .venv/group-demo
+	$(BIN)/kaprs demo --report demo-report.html
+
+test: $(EXTENSION) .venv/group-test
+	cargo test --release --locked -p kaprs-core
+	$(BIN)/pytest
+
+lint: $(EXTENSION) .venv/group-test .venv/group-lint
+	$(BIN)/ruff format --check
+	$(BIN)/ruff check
+	$(BIN)/mypy
+	$(BIN)/python -m mypy.stubtest --mypy-config-file pyproject.toml kaprs._core
+	cargo fmt --all --check
+	cargo clippy --locked --all-targets -- -D warnings
+
+bench: $(EXTENSION) .venv/group-bench
+	$(BIN)/python -m benches.speed
+	$(BIN)/python -m benches.scale
+
+$(BIN)/maturin:
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet "pip>=25.1" "maturin>=1.9.4,<2"
+
+.venv/group-%: pyproject.toml $(BIN)/maturin
+	$(BIN)/pip install --quiet --group $*
+	touch $@
+
+$(EXTENSION): $(BIN)/maturin pyproject.toml Cargo.toml Cargo.lock $(shell find rust -type f)
+	env -u CONDA_PREFIX VIRTUAL_ENV="$(CURDIR)/.venv" $(BIN)/maturin develop --release --locked
+	touch $@
