@@ -16,7 +16,9 @@ def edge_vectors(stack):
 
 def radial(vectors, name):
     distances = pdist(vectors, {"gaussian": "sqeuclidean", "laplacian": "cityblock"}[name])
-    bandwidth = np.median(distances) or (np.median(distances[distances > 0]) if distances.any() else 1)
+    bandwidth = np.median(distances) or (
+        np.median(distances[distances > 0]) if distances.any() else 1
+    )
     return np.exp(-squareform(distances) / (bandwidth * (2 if name == "gaussian" else 1)))
 
 
@@ -41,8 +43,14 @@ def moments(kernels, t):
             none = first.sum() * second.sum() - 2 * both - 4 * one
             both, one = both / (n * (n - 1)), one / (n * (n - 1) * (n - 2))
             none = none / (n * (n - 1) * (n - 2) * (n - 3))
-            within = [(2 * both + 4 * (m - 2) * one + (m - 2) * (m - 3) * none) / (m * (m - 1)) for m in (t, n - t)]
-            covariance[2 * x : 2 * x + 2, 2 * y : 2 * y + 2] = [[within[0], none], [none, within[1]]]
+            within = [
+                (2 * both + 4 * (m - 2) * one + (m - 2) * (m - 3) * none) / (m * (m - 1))
+                for m in (t, n - t)
+            ]
+            covariance[2 * x : 2 * x + 2, 2 * y : 2 * y + 2] = [
+                [within[0], none],
+                [none, within[1]],
+            ]
     return mean, covariance - np.outer(mean, mean)
 
 

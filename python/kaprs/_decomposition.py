@@ -85,6 +85,10 @@ class Problem:
         parts = self.core.decompose(start, self.n if stop is None else stop, band, self.runtime)
         return Decomposition(parts, self.names, self.runtime)
 
+    def require_matrices(self) -> None:
+        """Refuse an interval scan that would not fit, before any pass over the pairs."""
+        _core.require_memory(8.0 * self.core.full_rank_count() * self.n**2, "the interval scan")
+
     def time(self, position: int) -> Any:
         """A snapshot's label."""
         label = position if self.times is None else self.times[position]

@@ -80,7 +80,7 @@ def key_of(seed: int) -> int:
 def window_of(window: Any) -> Window:
     """Two ends, each a fraction or an integer position."""
     if isinstance(window, np.ndarray):
-        window = window.tolist()
+        window = list(window.ravel())
     if not isinstance(window, tuple | list) or len(window) != 2:
         raise TypeError(f"`window` must be a pair such as (0.05, 0.95), not {quoted(window)}")
     first, last = map(_window_end, window)

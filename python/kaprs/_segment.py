@@ -71,6 +71,8 @@ def segment(
         problem = problem_of(data, kernels, runtime, fewest=1)
         if problem.n >= max(FEWEST_SNAPSHOTS, 2 * min_size):
             _options.checked_ends(window, problem.n)
+            if circular:
+                problem.require_matrices()
             changes = _Search(problem, calibration, alpha, min_size, window, circular).run()
     points = [change.position for change in changes]
     return Segmentation(

@@ -19,7 +19,9 @@ def backend(request, monkeypatch):
 def check(data, vectors, rtol=1e-11):
     matrices = kaprs.kernel_matrices(data, kernels=RADIAL)
     for name in RADIAL:
-        np.testing.assert_allclose(matrices[name], twin.radial(vectors, name), rtol=rtol, atol=1e-200)
+        np.testing.assert_allclose(
+            matrices[name], twin.radial(vectors, name), rtol=rtol, atol=1e-200
+        )
 
 
 @pytest.mark.parametrize("directed", [False, True])
@@ -70,7 +72,9 @@ def test_extreme_scales(scale):
 
 
 @pytest.mark.parametrize("n", [8, 9, 260])
-@pytest.mark.parametrize("shares", [(0.5, 0.5), (0.9, 0.05, 0.05), (0.7, 0.3), (0.4, 0.3, 0.3), (1,)])
+@pytest.mark.parametrize(
+    "shares", [(0.5, 0.5), (0.9, 0.05, 0.05), (0.7, 0.3), (0.4, 0.3, 0.3), (1,)]
+)
 def test_median_among_ties(n, shares):
     rng = np.random.default_rng(n)
     states = rng.choice(len(shares), n, p=shares)
@@ -88,5 +92,7 @@ def test_median_far_from_the_first_guess():
 
 def test_given_bandwidths():
     vectors = np.array([[0.0], [3], [5], [40]])
-    matrices = kaprs.kernel_matrices(vectors, kernels=[Gaussian(bandwidth=2), Laplacian(bandwidth=6)])
+    matrices = kaprs.kernel_matrices(
+        vectors, kernels=[Gaussian(bandwidth=2), Laplacian(bandwidth=6)]
+    )
     assert [matrix[0, 1] for matrix in matrices] == pytest.approx(np.exp([-9 / 4, -3 / 6]))

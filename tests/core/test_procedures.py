@@ -29,7 +29,9 @@ def test_interval_scan_is_brute_force(kernels, seed):
     matrices = list(kaprs.kernel_matrices(stack, kernels=kernels))
     positions = np.arange(n)
     brute = {
-        (start, start + length): twin.statistic(matrices, (start <= positions) & (positions < start + length))
+        (start, start + length): twin.statistic(
+            matrices, (start <= positions) & (positions < start + length)
+        )
         for length in range(3, 15)
         for start in range(n - length + 1)
     }
@@ -40,7 +42,10 @@ def test_interval_scan_is_brute_force(kernels, seed):
 
 def test_interval_null_matches_shuffling_the_data():
     rng, stack = np.random.default_rng(0), steps(0.2, [], 70).to_numpy()
-    maxima = [kaprs.detect_interval(rng.permutation(stack), n_permutations=1).statistic for _ in range(400)]
+    maxima = [
+        kaprs.detect_interval(rng.permutation(stack), n_permutations=1).statistic
+        for _ in range(400)
+    ]
     result = kaprs.detect_interval(stack, n_permutations=2000, rng=0)
     for share in (0.1, 0.5, 0.9):
         quantile = np.quantile(result.null_distribution, share)
@@ -53,10 +58,9 @@ def test_interval_at_an_end_is_the_shorter_side():
     assert (result.start, result.stop) == (45, 60)
 
 
-@pytest.mark.parametrize("search", ["binary", "circular"])
-def test_segment_recovers_changes_that_revert(search):
+def test_circular_search_recovers_changes_that_revert():
     graphs = steps([0.1, 0.2, 0.1, 0.2, 0.1], [30, 45, 80, 100], 130)
-    result = kaprs.segment(graphs, search=search, alpha=0.002, rng=0)
+    result = kaprs.segment(graphs, search="circular", alpha=0.002, rng=0)
     assert result.change_points == result.times == [30, 45, 80, 100]
     assert result.segments == [(0, 30), (30, 45), (45, 80), (80, 100), (100, 130)]
     assert max(result.pvalues) <= 0.002

@@ -1,6 +1,7 @@
 """S(t) against the paper's own definition."""
 
 import itertools
+from dataclasses import dataclass
 
 import numpy as np
 import pytest
@@ -9,9 +10,18 @@ import kaprs
 import twin
 from kaprs import _core
 from kaprs._decomposition import problem_of
-from kaprs.kernels import Features
+from kaprs.kernels._base import Kernel, feature_source
 
 pytestmark = pytest.mark.filterwarnings("ignore::kaprs.DependenceWarning")
+
+
+@dataclass(frozen=True)
+class Given(Kernel):
+    values: np.ndarray
+    name = "given"
+
+    def _source(self, data, runtime):
+        return feature_source(self.values)
 
 
 def random_kernels(n, count, seed=0):
@@ -21,7 +31,7 @@ def random_kernels(n, count, seed=0):
 
 @pytest.mark.parametrize("count", [1, 2, 3])
 def test_scan_is_lemma_1_in_exact_arithmetic(count):
-    kernels = random_kernels(13, count)
+    kernels = random_kernels(10, count)
     result = kaprs.detect(kaprs.KernelMatrices(kernels), method="fast")
     np.testing.assert_allclose(result.scan, twin.exact_scan(kernels, result.splits), rtol=1e-10)
     np.testing.assert_allclose(sum(result.components.values()), result.scan, rtol=1e-12)
@@ -29,9 +39,10 @@ def test_scan_is_lemma_1_in_exact_arithmetic(count):
 
 @pytest.mark.parametrize("order", [(0, 1, 2), (1, 0, 2), (2, 1, 0), (1,), (1, 2)])
 def test_features_give_the_scan_of_their_matrix(order):
-    vectors = np.random.default_rng(1).normal(3, 1, (12, 5))
-    kernels = ["gaussian", Features(lambda row: row[:2]), Features(lambda row: row[2:] ** 2)]
-    features = [twin.exact(vectors[:, :2]), twin.exact(vectors[:, 2:] ** 2)]
+    vectors = np.random.default_rng(1).normal(3, 1, (10, 5))
+    own = [vectors[:, :2], vectors[:, 2:] ** 2]
+    kernels = ["gaussian", *map(Given, own)]
+    features = list(map(twin.exact, own))
     matrices = [twin.radial(vectors, "gaussian"), *(own @ own.T for own in features)]
     result = kaprs.detect(vectors, kernels=[kernels[at] for at in order], method="fast")
     expected = twin.exact_scan([matrices[at] for at in order], result.splits)
@@ -42,7 +53,9 @@ def test_moments_are_those_over_all_orders():
     n, kernels = 6, random_kernels(6, 2)
     orders = [np.ix_(order, order) for order in itertools.permutations(range(n))]
     shuffled = [[kernel[order] for kernel in kernels] for order in orders]
-    scans = np.array([kaprs.detect(kaprs.KernelMatrices(own), method="fast").scan for own in shuffled])
+    scans = np.array(
+        [kaprs.detect(kaprs.KernelMatrices(own), method="fast").scan for own in shuffled]
+    )
     for column, t in enumerate(range(2, n - 1)):
         means = np.array([twin.split_means(own, np.arange(n) < t) for own in shuffled])
         mean, covariance = twin.moments(kernels, t)
@@ -71,11 +84,12 @@ def test_components_are_the_terms_of_theorem_1():
             c = (spread[1, 1] - spread[0, 1]) / (spread[0, 0] - spread[0, 1])
             for name, mix in {"diff": np.array([1, -1]), "sum": np.array([c, 1])}.items():
                 term = result.components[f"{part}_{name}"][column]
-                if part == "D":
-                    assert term == pytest.approx((mix @ values) ** 2 / (mix @ spread @ mix))
+                assert term == pytest.approx((mix @ values) ** 2 / (mix @ spread @ mix))
 
 
-@pytest.mark.parametrize(("start", "stop", "band"), [(0, 150, 0), (61, 140, 0), (3, 150, 9), (60, 70, 2)])
+@pytest.mark.parametrize(
+    ("start", "stop", "band"), [(0, 150, 0), (61, 140, 0), (3, 150, 9), (60, 70, 2)]
+)
 def test_parts_of_a_stretch(start, stop, band):
     rng = np.random.default_rng(2)
     vectors = rng.normal(size=(150, 3))

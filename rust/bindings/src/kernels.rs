@@ -121,6 +121,10 @@ impl Problem {
         matrix(py, values, self.0.snapshots(), self.0.snapshots())
     }
 
+    fn full_rank_count(&self) -> usize {
+        self.0.full_rank_count()
+    }
+
     fn decompose(
         &self,
         py: Python<'_>,

@@ -35,6 +35,11 @@ impl Problem {
         self.sources[0].len()
     }
 
+    /// The number of kernels without explicit features.
+    pub fn full_rank_count(&self) -> usize {
+        self.sources.iter().filter(|source| matches!(source.0, Form::Full(..))).count()
+    }
+
     /// The n × n matrix of a kernel, row by row.
     pub fn matrix(&self, kernel: usize, runtime: &Runtime) -> Result<Vec<f64>> {
         ensure!(kernel < self.sources.len(), "there is no kernel {kernel}");

@@ -8,6 +8,7 @@ use std::ops::Range;
 use crate::permutation::{Effort, Null, Shuffler, in_batches, tie_threshold};
 use crate::scan::Scan;
 use crate::simd::{Eight, Simd, dispatch};
+use crate::statistic::{RUN, Table, Workspace};
 use crate::{Result, Runtime, memory, tiles};
 
 /// A scan whose window holds the lengths of the intervals.
@@ -90,52 +91,79 @@ impl<'a> IntervalScan<'a> {
         runtime: &Runtime,
         mut visit: impl FnMut(Range<usize>, Eight),
     ) -> Result<()> {
-        let (scan, len, width) = (self.scan, orders.len(), self.scan.table.width);
+        let (scan, len) = (self.scan, orders.len());
         let (shortest, longest) = (*scan.window.start(), *scan.window.end());
-        let mut prefixes = vec![[0.0; 8]; (len + 1) * width];
+        let prefixes = prefix_sums(&scan.table, orders);
         let mut by_start = vec![vec![[0.0; 8]; len]; scan.full];
-        let mut quadratic = vec![[0.0; 8]; scan.directions()];
-        for (last, newest) in orders.iter().enumerate() {
-            if last % 16 == 15 && len > 200 {
-                runtime.advance((last as f64 / len as f64).powi(2))?;
+        let mut workspace = Workspace::default();
+        workspace.fit(scan, &scan.table);
+        for stop in 1..=len {
+            if stop % 16 == 0 && len > 200 {
+                runtime.advance((stop as f64 / len as f64).powi(2))?;
             }
-            let (stop, earliest) = (last + 1, (last + 1).saturating_sub(longest));
-            prefixes.copy_within(last * width..stop * width, stop * width);
-            simd.add_rows(&mut prefixes[stop * width..][..width], &scan.table.values, newest);
+            let starts = stop.saturating_sub(longest)..stop - 1;
             for (matrix, by_start) in self.matrices.iter().zip(&mut by_start) {
-                let (rows, mut sum) = (newest.map(|row| &matrix[row * len..][..len]), [0.0; 8]);
-                let starts = orders[earliest..last].iter().zip(&mut by_start[earliest..last]);
-                for (columns, total) in starts.rev() {
-                    let mut entries = [0.0; 8];
-                    for lane in 0..8 {
-                        entries[lane] = rows[lane][columns[lane]];
-                    }
-                    sum = simd.add_product(sum, [2.0; 8], entries);
-                    *total = simd.add_product(*total, [1.0; 8], sum);
-                }
+                let rows = orders[stop - 1].map(|row| &matrix[row * len..][..len]);
+                add_row(simd, rows, &orders[starts.clone()], &mut by_start[starts.clone()]);
             }
             if stop < len && stop + self.margin > len {
                 continue;
             }
-            let through = &prefixes[stop * width..][..width];
-            for start in earliest..(stop + 1).saturating_sub(shortest) {
-                if 0 < start && start < self.margin {
-                    continue;
+            let end = longest.min(stop) + 1;
+            for smallest in (shortest..end).step_by(RUN) {
+                let count = RUN.min(end - smallest);
+                let starts = stop + 1 - smallest - count..stop + 1 - smallest;
+                for (column, sums) in workspace.columns.iter_mut().zip(&prefixes) {
+                    let through = sums[stop];
+                    for (sum, &before) in column.iter_mut().zip(sums[starts.clone()].iter().rev()) {
+                        *sum = simd.add_product(through, [-1.0; 8], before);
+                    }
                 }
-                for (own, by_start) in quadratic.iter_mut().zip(&by_start) {
-                    *own = by_start[start];
+                for (column, by_start) in workspace.quadratic.iter_mut().zip(&by_start) {
+                    for (own, &total) in
+                        column.iter_mut().zip(by_start[starts.clone()].iter().rev())
+                    {
+                        *own = total;
+                    }
                 }
-                let before = &prefixes[start * width..][..width];
-                let values = scan.statistic(
-                    simd,
-                    stop - start,
-                    #[inline(always)]
-                    |column| simd.add_product(through[column], [-1.0; 8], before[column]),
-                    &mut quadratic,
-                );
-                visit(start..stop, values);
+                for (start, &values) in
+                    starts.rev().zip(workspace.evaluate(simd, scan, smallest, count))
+                {
+                    if start == 0 || start >= self.margin {
+                        visit(start..stop, values);
+                    }
+                }
             }
         }
         Ok(())
+    }
+}
+
+/// For each column of the table, its sum before each position of the eight orders.
+fn prefix_sums(table: &Table, orders: &[[usize; 8]]) -> Vec<Vec<Eight>> {
+    let sums = |column: usize| {
+        let (block, mut sums) = (&table.blocks[column / 4], vec![[0.0; 8]; orders.len() + 1]);
+        for (position, snapshots) in orders.iter().enumerate() {
+            for lane in 0..8 {
+                sums[position + 1][lane] =
+                    sums[position][lane] + block[snapshots[lane]][column % 4];
+            }
+        }
+        sums
+    };
+    (0..table.width).map(sums).collect()
+}
+
+/// Adds to the Q of each start twice the new snapshot's row, summed from that start on.
+#[inline(always)]
+fn add_row(simd: impl Simd, rows: [&[f64]; 8], orders: &[[usize; 8]], totals: &mut [Eight]) {
+    let mut sum = [0.0; 8];
+    for (columns, total) in orders.iter().zip(totals).rev() {
+        let mut entries = [0.0; 8];
+        for lane in 0..8 {
+            entries[lane] = rows[lane][columns[lane]];
+        }
+        sum = simd.add_product(sum, [2.0; 8], entries);
+        *total = simd.add_product(*total, [1.0; 8], sum);
     }
 }

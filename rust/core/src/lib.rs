@@ -21,6 +21,7 @@ pub mod scan;
 pub mod simd;
 pub mod simulate;
 pub mod sparse;
+mod statistic;
 pub mod subtrees;
 pub mod text;
 mod tiles;

@@ -4,7 +4,8 @@ use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
 use crate::decomposition::{Decomposition, Kernel, Sheaf};
-use crate::simd::{Eight, Simd, dispatch};
+use crate::simd::dispatch;
+use crate::statistic::Table;
 use crate::tiles::{Place, Tile, add_scaled};
 use crate::whitening::{Direction, project, whiten};
 use crate::{Result, Runtime, ensure};
@@ -22,41 +23,18 @@ pub struct Scan {
     pub(crate) full: usize,
     /// A row for each snapshot: whitened g, then φ and a - ā of each finite-rank direction.
     pub(crate) table: Table,
-    finite: Vec<FiniteDirection>,
+    pub(crate) finite: Vec<FiniteDirection>,
     /// 1 / v_L and 1 / v_Q for each count.
-    precisions: Vec<[f64; 2]>,
-}
-
-/// A row of values for each snapshot, padded to whole vectors.
-pub(crate) struct Table {
-    pub values: Vec<f64>,
-    pub width: usize,
-    /// The columns before the padding.
-    pub used: usize,
-}
-
-impl Table {
-    /// A copy with more columns.
-    pub fn with(&self, columns: &[Vec<f64>], len: usize) -> Self {
-        let used = self.used + columns.len();
-        let width = used.next_multiple_of(2);
-        let mut values = Vec::with_capacity(len * width);
-        for row in 0..len {
-            values.extend(&self.values[row * self.width..][..self.used]);
-            values.extend(columns.iter().map(|column| column[row]));
-            values.resize((row + 1) * width, 0.0);
-        }
-        Self { values, width, used }
-    }
+    pub(crate) precisions: Vec<[f64; 2]>,
 }
 
 /// A finite-rank direction, with all its terms divided by its norm.
-struct FiniteDirection {
+pub(crate) struct FiniteDirection {
     /// The table's columns of φ. That of a - ā follows them.
-    features: Range<usize>,
-    overlaps: Vec<f64>,
+    pub features: Range<usize>,
+    pub overlaps: Vec<f64>,
     /// For each count, the factor on Σ (a - ā) and the constant term.
-    corrections: Vec<(f64, f64)>,
+    pub corrections: Vec<(f64, f64)>,
 }
 
 impl Scan {
@@ -84,7 +62,7 @@ impl Scan {
                 corrections: corrections.map(|(a, b)| (share * a, share * b)).collect(),
             });
         }
-        let table = Table { values: Vec::new(), width: 0, used: 0 }.with(&columns, len);
+        let table = Table::default().with(&columns, len);
         let precisions = (0..=len).map(|count| {
             let (t, n) = (count as f64, len as f64);
             let linear = n * (n - 1.0) / (t * (n - t));
@@ -158,42 +136,8 @@ impl Scan {
         terms
     }
 
-    /// The number of directions of Q̃.
-    pub(crate) fn directions(&self) -> usize {
-        self.quadratic_basis.len()
-    }
-
-    /// S for eight sets of `count` snapshots. `sum` gives a column of the table summed over each
-    /// set, and `quadratic` comes with the full-rank directions of Q̃ filled in.
-    #[inline(always)]
-    pub(crate) fn statistic(
-        &self,
-        simd: impl Simd,
-        count: usize,
-        sum: impl Fn(usize) -> Eight,
-        quadratic: &mut [Eight],
-    ) -> Eight {
-        for (index, direction) in self.finite.iter().enumerate() {
-            let (factor, constant) = direction.corrections[count];
-            let mut own = simd.add_product([constant; 8], [factor; 8], sum(direction.features.end));
-            for column in direction.features.clone() {
-                own = simd.add_square(own, sum(column));
-            }
-            for (overlap, earlier) in direction.overlaps.iter().zip(&*quadratic) {
-                own = simd.add_product(own, [-overlap; 8], *earlier);
-            }
-            quadratic[self.full + index] = own;
-        }
-        let (mut linear_squares, mut quadratic_squares) = ([0.0; 8], [0.0; 8]);
-        for column in 0..self.linear_basis.len() {
-            linear_squares = simd.add_square(linear_squares, sum(column));
-        }
-        for own in &*quadratic {
-            quadratic_squares = simd.add_square(quadratic_squares, *own);
-        }
-        let [of_linear, of_quadratic] = self.precisions[count];
-        let linear = simd.add_product([0.0; 8], [of_linear; 8], linear_squares);
-        simd.add_product(linear, [of_quadratic; 8], quadratic_squares)
+    pub(crate) fn linear_directions(&self) -> usize {
+        self.linear_basis.len()
     }
 
     /// How much of an error in each full-rank direction can reach Q̃, at most.

@@ -2,7 +2,7 @@
 
 use super::{Measure, Metric};
 use crate::simd::{Aligned, Simd, dispatch};
-use crate::tiles::{SIDE, Tile, add_scaled, largest_magnitude, normaliser};
+use crate::tiles::{SIDE, Tile, largest_magnitude, normaliser};
 use crate::{Result, Runtime, memory};
 
 /// The vectors in a panel.
@@ -14,12 +14,36 @@ pub(super) const CANCELLED: f64 = 1e-3;
 
 type Coordinate = Aligned<[f64; PANEL]>;
 
-/// Centred vectors. Each panel of them is stored coordinate by coordinate.
+/// Vectors less their shared offset. Each panel of them is stored coordinate by coordinate.
 pub(super) struct Panels {
     len: usize,
     metric: Metric,
     panels: Vec<Vec<Coordinate>>,
     squared_norms: Vec<f64>,
+}
+
+/// What can be taken from every value of a coordinate without making any larger. The mean would not
+/// do: one huge value would drag it away, and the small ones would lose their digits.
+pub(super) fn shared_offset(low: f64, high: f64) -> f64 {
+    low.max(0.0) + high.min(0.0)
+}
+
+/// The least and greatest value of each coordinate.
+struct Extremes {
+    lows: Vec<f64>,
+    highs: Vec<f64>,
+}
+
+impl Extremes {
+    fn new(width: usize) -> Self {
+        Self { lows: vec![f64::MAX; width], highs: vec![f64::MIN; width] }
+    }
+
+    #[inline(always)]
+    fn widen(&mut self, lows: &[f64], highs: &[f64]) {
+        self.lows.iter_mut().zip(lows).for_each(|(own, &other)| *own = own.min(other));
+        self.highs.iter_mut().zip(highs).for_each(|(own, &other)| *own = own.max(other));
+    }
 }
 
 impl Panels {
@@ -31,19 +55,28 @@ impl Panels {
         runtime: &Runtime,
     ) -> Result<(Self, f64)> {
         let width = values.len() / len.max(1);
-        let row = |at: usize| &values[at * width..][..width];
-        let largest = |(): &mut (), at| Ok(dispatch!(runtime.backend, largest_magnitude(row(at))));
-        let largest = runtime.silent().map(0.5 * values.len() as f64, len, || (), largest)?;
-        let scale = normaliser(largest_magnitude(&largest));
-        // Any centre among the points removes a shared offset, so a sample of them will do.
-        let sample = (0..len).step_by(len.div_ceil(32).max(1));
-        let (mut centre, share) = (vec![0.0; width], scale / sample.len() as f64);
-        sample.for_each(|at| add_scaled(&mut centre, share, row(at)));
+        let mut range = Extremes::new(width);
+        let survey = |(): &mut (), rows: &[f64]| {
+            let mut own = Extremes::new(width);
+            dispatch!(runtime.backend, rows.chunks(width).for_each(|row| own.widen(row, row)));
+            Ok(own)
+        };
+        let (cost, runs) = (0.5 * values.len() as f64, values.chunks(SIDE * width.max(1)));
+        runtime.silent().fold(
+            cost,
+            runs,
+            || (),
+            survey,
+            |own| range.widen(&own.lows, &own.highs),
+        )?;
+        let scale = normaliser(largest_magnitude(&range.lows).max(largest_magnitude(&range.highs)));
+        let ends = range.lows.iter().zip(&range.highs);
+        let centre: Vec<_> = ends.map(|(&low, &high)| scale * shared_offset(low, high)).collect();
         let entry = |at: usize, index: usize| scale * values[at * width + index] - centre[index];
         Ok((Self::new(len, width, metric, runtime, entry)?, scale))
     }
 
-    /// `entry` gives a vector's centred coordinate.
+    /// `entry` gives a vector's coordinate, less the shared offset.
     pub fn new(
         len: usize,
         width: usize,

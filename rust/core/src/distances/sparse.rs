@@ -7,7 +7,7 @@
 use std::cmp::Ordering;
 use std::sync::Arc;
 
-use super::dense::{CANCELLED, Panels};
+use super::dense::{CANCELLED, Panels, shared_offset};
 use super::hamming::BitRows;
 use super::{Measure, Metric};
 use crate::graphs::bits::for_each_one;
@@ -28,7 +28,7 @@ struct Strip {
 #[derive(Default)]
 struct Share {
     norms: Vec<f64>,
-    /// Frequent coordinates: 64 of them to a word for each vector, or else a centred value each.
+    /// Frequent coordinates: 64 of them to a word for each vector, or else a value each.
     words: Vec<Vec<u64>>,
     values: Vec<Vec<f64>>,
     strips: Vec<Strip>,
@@ -184,9 +184,11 @@ fn sort_out(
                 strip.values.extend(users.iter().filter(|_| scale.is_some()).map(value));
             }
         } else if scale.is_some() {
-            let mean = run.iter().map(value).sum::<f64>() / len as f64;
-            let mut column = vec![-mean; len];
-            run.iter().for_each(|entry| column[entry.vector as usize] += value(entry));
+            let mut column = vec![0.0; len];
+            run.iter().for_each(|entry| column[entry.vector as usize] = value(entry));
+            let end = |choose: fn(f64, f64) -> f64| column.iter().copied().fold(column[0], choose);
+            let offset = shared_offset(end(f64::min), end(f64::max));
+            column.iter_mut().for_each(|value| *value -= offset);
             share.values.push(column);
         } else {
             if packed % 64 == 0 {

@@ -1,6 +1,6 @@
 //! The sweep in double precision, for maxima too near the observed one to be settled otherwise.
 
-use super::maxima::{Maxima, Reading};
+use super::maxima::{Maxima, Swept};
 use super::shuffle::Shuffler;
 use crate::scan::Scan;
 use crate::simd::{Aligned, Eight, dispatch};
@@ -48,10 +48,15 @@ pub(super) fn run(
         }
     }
     let (mut maxima, mut scratch) = (Vec::new(), Maxima::default());
-    let reading = Reading { unit: 1.0, table: &scan.table, shifts: None };
     for (orders, _, steps) in &groups {
         runtime.check()?;
-        maxima.extend(scratch.of(scan, orders, (steps, 0), &reading, runtime));
+        maxima.extend(scratch.of(
+            scan,
+            orders,
+            0,
+            &Swept { steps, unit: 1.0, table: &scan.table },
+            runtime,
+        ));
     }
     maxima.truncate(indices.len());
     Ok(maxima)

@@ -1,97 +1,122 @@
 //! From each snapshot's steps to the maximum of S, for eight orders at once.
 
 use crate::Runtime;
-use crate::scan::{Scan, Table};
-use crate::simd::{Aligned, Eight, Simd, dispatch};
+use crate::scan::Scan;
+use crate::simd::{Aligned, Eight, Four, Simd, dispatch};
+use crate::statistic::{RUN, Table, Workspace};
 
 /// The running sums, kept from call to call to spare allocations.
-pub(super) struct Maxima<Step> {
-    /// For each full-rank direction, the steps by position.
-    steps: Vec<[Step; 8]>,
-    sums: Vec<Eight>,
+#[derive(Default)]
+pub(super) struct Maxima {
+    workspace: Workspace,
+    /// For each block of the table and each half of the lanes, the sums of its four columns.
+    sums: Vec<[[Four; 4]; 2]>,
+    /// For each full-rank direction, the sum of its steps.
+    totals: Vec<Eight>,
 }
 
-impl<Step> Default for Maxima<Step> {
-    fn default() -> Self {
-        Self { steps: Vec::new(), sums: Vec::new() }
-    }
-}
-
-/// How the steps of a sweep are to be read.
-pub(super) struct Reading<'a> {
+/// The result of a sweep. A step is the sum of a snapshot's row over the earlier snapshots.
+pub(super) struct Swept<'a, Step, const LANES: usize> {
+    /// For each direction and snapshot, its step in each lane.
+    pub steps: &'a [Vec<Aligned<[Step; LANES]>>],
     /// The value of a step of 1.
     pub unit: f64,
-    /// The scan's table, perhaps with more columns.
+    /// The scan's table. If it has more columns, they are the swept matrices' additive parts.
     pub table: &'a Table,
-    /// The table's first column of shifts, if the swept matrices have an additive part.
-    pub shifts: Option<usize>,
 }
 
-impl<Step: Copy + Default + Into<f64>> Maxima<Step> {
-    /// `orders` holds eight orders one after another, which have the lanes from `first_lane` on in
-    /// `steps`. A step is the sum of a snapshot's row over the earlier snapshots.
-    pub fn of<const LANES: usize>(
+impl Maxima {
+    /// `orders` holds eight orders one after another: those of the `part`-th eight lanes.
+    pub fn of<Step: Copy + Default + Into<f64>, const LANES: usize>(
         &mut self,
         scan: &Scan,
         orders: &[u32],
-        (steps, first_lane): (&[Vec<Aligned<[Step; LANES]>>], usize),
-        reading: &Reading<'_>,
+        part: usize,
+        swept: &Swept<'_, Step, LANES>,
         runtime: &Runtime,
     ) -> Eight {
         let (len, end) = (scan.snapshots(), *scan.window.end());
-        let orders: [&[u32]; 8] = std::array::from_fn(|lane| &orders[lane * len..][..end]);
-        self.steps.resize(scan.full * end, [Step::default(); 8]);
-        assert!(first_lane + 8 <= LANES);
-        for (sorted, steps) in self.steps.chunks_mut(end).zip(steps) {
-            for (lane, order) in orders.iter().enumerate() {
-                for (sorted, &snapshot) in sorted.iter_mut().zip(*order) {
-                    sorted[lane] = steps[snapshot as usize][first_lane + lane];
+        self.workspace.fit(scan, swept.table);
+        self.sums.clear();
+        self.sums.resize(swept.table.blocks.len(), Default::default());
+        self.totals.clear();
+        self.totals.resize(scan.full, [0.0; 8]);
+        dispatch!(runtime.backend, simd => {
+            let mut maxima = [0.0; 8];
+            for first in (0..end).step_by(RUN) {
+                let (count, mut run) = (RUN.min(end - first), [&orders[..0]; 8]);
+                for lane in 0..8 {
+                    run[lane] = &orders[lane * len + first..][..count];
+                }
+                self.sum_table(simd, swept.table, &run);
+                self.sum_steps(simd, scan, swept, &run, (first, part));
+                let values = self.workspace.evaluate(simd, scan, first + 1, count);
+                for &values in values.iter().skip(scan.window.start().saturating_sub(first + 1)) {
+                    maxima = simd.larger(maxima, values);
                 }
             }
-        }
-        self.sums.clear();
-        self.sums.resize(reading.table.width + scan.full + scan.directions(), [0.0; 8]);
-        dispatch!(runtime.backend, simd => self.run(simd, scan, orders, reading))
+            maxima
+        })
     }
 
     #[inline(always)]
-    fn run(
+    fn sum_table(&mut self, simd: impl Simd, table: &Table, run: &[&[u32]; 8]) {
+        let count = run[0].len().min(RUN);
+        let columns = self.workspace.columns.as_chunks_mut::<4>().0;
+        for ((block, sums), columns) in table.blocks.iter().zip(&mut self.sums).zip(columns) {
+            let block = &block[..];
+            for half in 0..2 {
+                let own = |lane: usize| &run[4 * half + lane][..count];
+                let (orders, mut held) = ([own(0), own(1), own(2), own(3)], sums[half]);
+                for item in 0..count {
+                    let row = |lane: usize| &block[orders[lane][item] as usize];
+                    held = simd.add_transposed(held, [row(0), row(1), row(2), row(3)]);
+                    for column in 0..4 {
+                        columns[column][item].as_chunks_mut().0[half] = held[column];
+                    }
+                }
+                sums[half] = held;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn sum_steps<Step: Copy + Default + Into<f64>, const LANES: usize>(
         &mut self,
         simd: impl Simd,
         scan: &Scan,
-        orders: [&[u32]; 8],
-        reading: &Reading<'_>,
-    ) -> Eight {
-        let (sums, rest) = self.sums.split_at_mut(reading.table.width);
-        let (totals, quadratic) = rest.split_at_mut(scan.full);
-        let (mut maxima, end) = ([0.0; 8], orders[0].len());
-        for position in 0..end {
-            let mut snapshots = [0; 8];
+        swept: &Swept<'_, Step, LANES>,
+        run: &[&[u32]; 8],
+        (first, part): (usize, usize),
+    ) {
+        let (count, mut sorted) = (run[0].len().min(RUN), [[Step::default(); 8]; RUN]);
+        assert!(part < LANES / 8);
+        for (direction, steps) in swept.steps.iter().map(Vec::as_slice).enumerate() {
             for lane in 0..8 {
-                snapshots[lane] = orders[lane][position] as usize;
-            }
-            simd.add_rows(sums, &reading.table.values, &snapshots);
-            for (direction, total) in totals.iter_mut().enumerate() {
-                let (own, mut steps) = (self.steps[direction * end + position], [0.0; 8]);
-                for lane in 0..8 {
-                    steps[lane] = own[lane].into();
+                for (sorted, &snapshot) in sorted.iter_mut().zip(run[lane]) {
+                    sorted[lane] = steps[snapshot as usize][8 * part + lane];
                 }
-                *total = simd.add_product(*total, [2.0 * reading.unit; 8], steps);
-                let shifts = reading.shifts.map_or([0.0; 8], |first| sums[first + direction]);
-                quadratic[direction] =
-                    simd.add_product(*total, [-2.0 * position as f64; 8], shifts);
             }
-            if position + 1 >= *scan.window.start() {
-                let values = scan.statistic(
-                    simd,
-                    position + 1,
-                    #[inline(always)]
-                    |column| sums[column],
-                    quadratic,
-                );
-                maxima = simd.larger(maxima, values);
+            let (mut total, quadratic) =
+                (self.totals[direction], &mut self.workspace.quadratic[direction]);
+            for item in 0..count {
+                let mut own = [0.0; 8];
+                for lane in 0..8 {
+                    own[lane] = sorted[item][lane].into();
+                }
+                total = simd.add_product(total, [2.0 * swept.unit; 8], own);
+                quadratic[item] = total;
+            }
+            self.totals[direction] = total;
+            if swept.table.width > scan.table.width {
+                let shifts = &self.workspace.columns[scan.table.width + direction];
+                let mut others = first as f64;
+                for item in 0..count {
+                    quadratic[item] =
+                        simd.add_product(quadratic[item], [-2.0 * others; 8], shifts[item]);
+                    others += 1.0;
+                }
             }
         }
-        maxima
     }
 }

@@ -11,7 +11,7 @@
 
 use std::ops::Range;
 
-use super::maxima::{Maxima, Reading};
+use super::maxima::{Maxima, Swept};
 use super::quantise::{self, NarrowTile, Quantised};
 use super::shuffle::Shuffler;
 use crate::scan::Scan;
@@ -40,7 +40,7 @@ struct Group {
 pub(super) struct Sweeper {
     groups: Vec<Group>,
     tiles: quantise::Scratch,
-    maxima: Maxima<i32>,
+    maxima: Maxima,
 }
 
 /// The bytes for a permutation in flight.
@@ -66,10 +66,11 @@ impl Sweeper {
         });
         for (group, first) in self.groups.iter_mut().zip(indices.clone().step_by(GROUP)) {
             runtime.check()?;
-            for (lane, order) in group.orders.chunks_mut(len).enumerate() {
+            let ranks = &mut group.ranks[..];
+            for (lane, order) in (0..GROUP).zip(group.orders.chunks_mut(len)) {
                 shuffler.order(first + lane, order);
                 for (rank, &snapshot) in order.iter().enumerate() {
-                    group.ranks[snapshot as usize][lane] = (rank ^ 0x8000) as i16;
+                    ranks[snapshot as usize][lane] = (rank ^ 0x8000) as i16;
                 }
             }
             for (steps, offsets) in group.steps.iter_mut().zip(&quantised.offsets) {
@@ -93,19 +94,13 @@ impl Sweeper {
                 }
             }
         }
-        let (table, shifts) = (&quantised.table, Some(scan.table.used));
-        let reading = Reading { unit: quantised.unit, table, shifts };
         let mut maxima = Vec::with_capacity(indices.len());
         for group in &self.groups {
             runtime.check()?;
+            let swept =
+                Swept { steps: &group.steps, unit: quantised.unit, table: &quantised.table };
             for (part, orders) in group.orders.chunks(8 * len).enumerate() {
-                maxima.extend(self.maxima.of(
-                    scan,
-                    orders,
-                    (&group.steps, 8 * part),
-                    &reading,
-                    runtime,
-                ));
+                maxima.extend(self.maxima.of(scan, orders, part, &swept, runtime));
             }
         }
         maxima.truncate(indices.len());

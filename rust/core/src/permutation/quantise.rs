@@ -3,8 +3,9 @@
 //! Each tile has its own step, a whole number of one `unit`, so every later sum is exact.
 
 use crate::decomposition::Sheaf;
-use crate::scan::{Scan, Table};
+use crate::scan::Scan;
 use crate::simd::{Aligned, dispatch};
+use crate::statistic::Table;
 use crate::tiles::{self, Place, Row, SIDE, Tile, add_to, row_total};
 use crate::{Result, Runtime, memory};
 
@@ -164,7 +165,7 @@ impl Quantised {
                 .iter()
                 .map(|own| own.offsets.iter().map(|&sum| sum as i32).collect())
                 .collect(),
-            table: scan.table.with(&totals.iter().map(shifts).collect::<Vec<_>>(), len),
+            table: scan.table.clone().with(&totals.iter().map(shifts).collect::<Vec<_>>(), len),
             error: errors
                 .zip(scan.error_gains())
                 .map(|(error, gain)| (error * gain).powi(2))

@@ -32,7 +32,8 @@ fn plain_maxima(kernel: &[f64], len: usize, shuffler: Shuffler, count: usize) ->
     let mean = kernel.iter().sum::<f64>() / (n * (n - 1.0));
     let row_sum = |row: &[f64]| row.iter().sum::<f64>() - (n - 1.0) * mean;
     let g: Vec<_> = kernel.chunks(len).map(|row| row_sum(row) / (n - 2.0)).collect();
-    let h = |i: usize, j: usize| if i == j { 0.0 } else { kernel[i * len + j] - mean - g[i] - g[j] };
+    let h =
+        |i: usize, j: usize| if i == j { 0.0 } else { kernel[i * len + j] - mean - g[i] - g[j] };
     let g_norm: f64 = g.iter().map(|value| value * value).sum();
     let h_norm: f64 = (0..len * len).map(|at| h(at / len, at % len).powi(2)).sum();
     let maximum = |index: usize| {
@@ -42,12 +43,14 @@ fn plain_maxima(kernel: &[f64], len: usize, shuffler: Shuffler, count: usize) ->
         for position in 0..len - 2 {
             let newest = order[position] as usize;
             linear += g[newest];
-            quadratic += order[..position].iter().map(|&j| 2.0 * h(newest, j as usize)).sum::<f64>();
+            quadratic +=
+                order[..position].iter().map(|&j| 2.0 * h(newest, j as usize)).sum::<f64>();
             let t = (position + 1) as f64;
             let v_l = t * (n - t) / (n * (n - 1.0));
             let v_q = 2.0 * v_l * (t - 1.0) * (n - t - 1.0) / ((n - 2.0) * (n - 3.0));
             if position >= 1 {
-                let terms = [(linear * linear, v_l * g_norm), (quadratic * quadratic, v_q * h_norm)];
+                let terms =
+                    [(linear * linear, v_l * g_norm), (quadratic * quadratic, v_q * h_norm)];
                 let terms = terms.iter().filter(|term| term.1 > 1e-20);
                 maximum = maximum.max(terms.map(|term| term.0 / term.1).sum());
             }
@@ -117,7 +120,10 @@ fn exceedances_are_those_of_double_precision() {
                 let threshold = tie_threshold(permuter.maximum);
                 let hits: Vec<_> = (0..permutations).filter(|&at| plain[at] >= threshold).collect();
                 let effort = Effort { permutations, exceedances: None };
-                assert_eq!(permuter.null(shuffler, effort, &runtime).unwrap().exceedances, hits.len());
+                assert_eq!(
+                    permuter.null(shuffler, effort, &runtime).unwrap().exceedances,
+                    hits.len()
+                );
                 let effort = Effort { permutations, exceedances: Some(20) };
                 let drawn = permuter.null(shuffler, effort, &runtime).unwrap().maxima.len();
                 assert_eq!(drawn, hits.get(19).map_or(permutations, |last| last + 1));
@@ -136,8 +142,10 @@ fn sums_of_one_sign_do_not_overflow_a_lane() {
     let plain = plain_maxima(&kernel, len, shuffler, 32);
     for runtime in runtimes() {
         let scan = scan_of(&kernel, len, 0, &runtime);
-        let (permuter, quantised) = (Permuter::new(&scan, &runtime), Quantised::new(&scan, &runtime));
-        let narrow = permuter.unwrap().narrow(&quantised.unwrap(), shuffler, 0..32, &runtime).unwrap();
+        let (permuter, quantised) =
+            (Permuter::new(&scan, &runtime), Quantised::new(&scan, &runtime));
+        let narrow =
+            permuter.unwrap().narrow(&quantised.unwrap(), shuffler, 0..32, &runtime).unwrap();
         assert!(narrow.iter().zip(&plain).all(|(ours, plain)| (ours / plain - 1.0).abs() < 1e-3));
     }
 }
@@ -145,14 +153,17 @@ fn sums_of_one_sign_do_not_overflow_a_lane() {
 #[test]
 fn every_order_of_a_scheme_is_equally_likely() {
     // Blocks of 2 among 6: each of the 2 pairings of the circle has 3! orders.
-    for (scheme, orders) in [(Scheme::Blocks(1), 720), (Scheme::Sides(2), 48), (Scheme::Blocks(2), 12)] {
+    for (scheme, orders) in
+        [(Scheme::Blocks(1), 720), (Scheme::Sides(2), 48), (Scheme::Blocks(2), 12)]
+    {
         let (mut counts, mut order) = (HashMap::new(), [0; 6]);
         for index in 0..200 * orders {
             Shuffler { key: 11, scheme }.order(index, &mut order);
             *counts.entry(order).or_insert(0.0) += 1.0;
         }
         assert_eq!(counts.len(), orders);
-        let chi_square: f64 = counts.values().map(|count: &f64| (count - 200.0).powi(2) / 200.0).sum();
+        let chi_square: f64 =
+            counts.values().map(|count: &f64| (count - 200.0).powi(2) / 200.0).sum();
         assert!(chi_square < orders as f64 + 5.0 * (2.0 * orders as f64).sqrt(), "{scheme:?}");
     }
 }

@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 use std::mem::transmute;
 
-use super::{Eight, Simd, Words};
+use super::{Eight, Four, Simd, Words};
 
 /// Proof that the CPU has AVX2, FMA, BMI and POPCNT.
 #[derive(Clone, Copy, Debug)]
@@ -30,6 +30,18 @@ impl Avx2 {
     }
 }
 
+/// Hides where a vector came from. The compiler otherwise splits a broadcast that feeds 16-bit
+/// lanes into a load and a shuffle, which takes a fifth of the sweep's vector slots.
+#[target_feature(enable = "avx2")]
+#[inline]
+fn opaque(mut vector: __m256i) -> __m256i {
+    // SAFETY: there is no instruction.
+    unsafe {
+        std::arch::asm!("/* {0} */", inout(ymm_reg) vector, options(pure, nomem, nostack, preserves_flags));
+    }
+    vector
+}
+
 impl Simd for Avx2 {
     type Narrow = __m256i;
     const LANES: usize = 16;
@@ -50,7 +62,7 @@ impl Simd for Avx2 {
     #[inline(always)]
     fn splat(self, twice: u32) -> __m256i {
         // SAFETY: `self` proves the feature.
-        unsafe { _mm256_castps_si256(_mm256_set1_ps(f32::from_bits(twice))) }
+        unsafe { opaque(_mm256_set1_epi32(twice as i32)) }
     }
 
     #[inline(always)]
@@ -91,30 +103,22 @@ impl Simd for Avx2 {
         }
     }
 
-    /// Loads two columns of four rows at a time, and transposes them.
+    /// Loading halves of rows does half of the transposing.
     #[inline(always)]
-    fn add_rows(self, sums: &mut [Eight], table: &[f64], rows: &[usize; 8]) {
-        let width = sums.len();
-        for half in [0, 4] {
-            let row = |lane: usize| table[rows[half + lane] * width..][..width].as_ptr();
-            let [a, b, c, d] = [row(0), row(1), row(2), row(3)];
-            for (pair, [first, second]) in sums.as_chunks_mut().0.iter_mut().enumerate() {
-                // SAFETY: `self` proves the feature. Both columns are within the checked rows, and
-                // each sum has four lanes from `half` on.
-                unsafe {
-                    let even = _mm256_loadu2_m128d(c.add(2 * pair), a.add(2 * pair));
-                    let odd = _mm256_loadu2_m128d(d.add(2 * pair), b.add(2 * pair));
-                    let (first, second) = (first[half..].as_mut_ptr(), second[half..].as_mut_ptr());
-                    _mm256_storeu_pd(
-                        first,
-                        _mm256_add_pd(_mm256_loadu_pd(first), _mm256_unpacklo_pd(even, odd)),
-                    );
-                    _mm256_storeu_pd(
-                        second,
-                        _mm256_add_pd(_mm256_loadu_pd(second), _mm256_unpackhi_pd(even, odd)),
-                    );
-                }
+    fn add_transposed(self, sums: [Four; 4], rows: [&Four; 4]) -> [Four; 4] {
+        // SAFETY: `self` proves the feature, four doubles are a register, and each load reads two
+        // doubles of a row.
+        unsafe {
+            let mut sums = transmute::<[Four; 4], [__m256d; 4]>(sums);
+            for column in [0, 2] {
+                let even =
+                    _mm256_loadu2_m128d(rows[2][column..].as_ptr(), rows[0][column..].as_ptr());
+                let odd =
+                    _mm256_loadu2_m128d(rows[3][column..].as_ptr(), rows[1][column..].as_ptr());
+                sums[column] = _mm256_add_pd(sums[column], _mm256_unpacklo_pd(even, odd));
+                sums[column + 1] = _mm256_add_pd(sums[column + 1], _mm256_unpackhi_pd(even, odd));
             }
+            transmute::<[__m256d; 4], [Four; 4]>(sums)
         }
     }
 

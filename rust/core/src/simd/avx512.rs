@@ -3,7 +3,7 @@
 use std::arch::x86_64::*;
 
 use super::avx2::Avx2;
-use super::{Eight, Simd};
+use super::{Eight, Four, Simd};
 
 /// Proof that the CPU has AVX-512 F, BW, DQ and VL, and all that the AVX2 back end needs.
 #[derive(Clone, Copy, Debug)]
@@ -80,7 +80,7 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
-    fn add_rows(self, sums: &mut [Eight], table: &[f64], rows: &[usize; 8]) {
-        self.0.add_rows(sums, table, rows);
+    fn add_transposed(self, sums: [Four; 4], rows: [&Four; 4]) -> [Four; 4] {
+        self.0.add_transposed(sums, rows)
     }
 }

@@ -15,6 +15,9 @@ pub(crate) mod portable;
 /// Eight doubles: one AVX-512 register, two of AVX2 or four of NEON.
 pub(crate) type Eight = [f64; 8];
 
+/// Half of [`Eight`].
+pub(crate) type Four = [f64; 4];
+
 /// The same word of 64 rows of bits.
 pub(crate) type Words = Aligned<[u64; 64]>;
 
@@ -76,15 +79,15 @@ pub(crate) trait Simd: Copy {
         a
     }
 
-    /// Adds a row of a table to each lane of `sums`, whose length is the table's width and even.
+    /// Adds the k-th row to lane k of the sums of the four columns.
     #[inline(always)]
-    fn add_rows(self, sums: &mut [Eight], table: &[f64], rows: &[usize; 8]) {
-        let width = sums.len();
-        for lane in 0..8 {
-            for (sum, value) in sums.iter_mut().zip(&table[rows[lane] * width..][..width]) {
-                sum[lane] += value;
+    fn add_transposed(self, mut sums: [Four; 4], rows: [&Four; 4]) -> [Four; 4] {
+        for column in 0..4 {
+            for lane in 0..4 {
+                sums[column][lane] += rows[lane][column];
             }
         }
+        sums
     }
 
     /// The bits that differ between one row of a strip and the `part`-th 16 rows of another, over
