@@ -34,13 +34,17 @@ _FEWEST_BLOCKS = 6
 _FEWEST_PLANNED = 24
 
 
-def diagnose(decomposition: Decomposition) -> None:
+def diagnose(decomposition: Decomposition, can_allow_for_it: bool = True) -> None:
     """Warn if snapshots resemble their neighbours more than change points would explain."""
     if is_dependent(decomposition):
+        remedy = (
+            'Use dependence="auto" with method="permutation" (--dependence auto)'
+            if can_allow_for_it
+            else "Use only snapshots far enough apart to be independent"
+        )
         warn(
             "neighbouring snapshots resemble each other more than distant ones, which this test "
-            'can mistake for a change. Use dependence="auto" with method="permutation" '
-            "(--dependence auto), or longer snapshots that do not overlap",
+            f"can mistake for a change. {remedy}, or longer snapshots that do not overlap",
             DependenceWarning,
         )
 

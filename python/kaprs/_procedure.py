@@ -27,6 +27,7 @@ class Calibration:
     seed: int | None
     lags: int | None = None
     block_length: int | None = None
+    supports_dependence: bool = True
 
     @classmethod
     def of(
@@ -55,6 +56,7 @@ class Calibration:
 
     def require_exchangeable(self, procedure: str) -> None:
         """Refuse `dependence`."""
+        self.supports_dependence = False
         if self.dependence is not None:
             raise ValueError(
                 f"{procedure} does not support `dependence`: keep only snapshots far enough apart "
@@ -103,7 +105,7 @@ def scan_whole(
     """Scan the whole sequence, settle its dependence, and warn of what deserves a look."""
     parts = problem.decompose()
     if calibration.dependence is None:
-        _dependence.diagnose(parts)
+        _dependence.diagnose(parts, calibration.supports_dependence)
     else:
         calibration.lags, calibration.block_length = _dependence.plan(parts, calibration.dependence)
         if calibration.lags:
