@@ -29,7 +29,7 @@ def main() -> None:
     if not arguments.quick:
         PICTURE.parent.mkdir(exist_ok=True)
         # A palette makes the file much smaller.
-        image.quantize(96, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
+        image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
             PICTURE, optimize=True
         )
         print(f"wrote {PICTURE.name}: {PICTURE.stat().st_size // 1000} kB")

@@ -79,17 +79,20 @@ def answer(
         explanations = explanations_of(data, result, top=top, memory_budget=budget, **running)
     lines = [arguments.messenger.worded(line) for line in about or description(data)]
     page = Page(printable(name), result, location, arguments.alpha, explanations, lines)
+    # Files come first, so that they are whole even if the reader of the output leaves early. If
+    # they fail, the answer is still worth having.
+    failure = None
     try:
-        # Files come first, so that they are whole even if the reader of the output leaves early.
         _write_files(arguments, page, data, explained, running)
-    finally:
-        if arguments.json:
-            print_json(arguments, _body(page, explained))
-        else:
-            print(
-                "\n\n".join([*_paragraphs(page, explained), *closing, words.settings(page.result)]),
-                flush=True,
-            )
+    except Exception as error:
+        failure = error
+    if arguments.json:
+        print_json(arguments, _body(page, explained))
+    else:
+        paragraphs = [*_paragraphs(page, explained), words.settings(result), *closing]
+        print("\n\n".join(paragraphs), flush=True)
+    if failure is not None:
+        raise failure
     for kind, path in ("plot", arguments.plot), ("report", arguments.report):
         if path is not None:
             arguments.messenger.note(f"wrote the {kind} to {printable(path)}")
@@ -101,7 +104,7 @@ def _write_files(
     if arguments.plot:
         from kaprs._plot.figures import rendered
 
-        plots = [page.main_plot()]
+        plots = [page.main_plot(data)]
         if explained and page.explanations:
             scores = page.result.statistics if isinstance(page.result, Segmentation) else [0.0]
             plots.append((page.explanations[scores.index(max(scores))], {}))

@@ -2,14 +2,17 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kaprs import _core
 from kaprs._explain.effects import Columns, Moments, movement
 
 # Edges are compared about this many at a time, which bounds the temporaries.
 _BATCH = 1 << 19
+_HALF = np.uint64(32)
 
 
 class PooledEdges:
@@ -26,19 +29,27 @@ class PooledEdges:
         cuts = [sources[_BATCH::_BATCH] for sources, *_ in self._sides]
         cuts.append(np.array([0, self._n_nodes]))
         for bounds in pairwise(np.unique(np.concatenate(cuts))):
-            yield self._from_sources(*bounds)
+            yield self._aligned([slice(*np.searchsorted(side[0], bounds)) for side in self._sides])
 
-    def _from_sources(self, first: int, stop: int) -> Columns:
-        spans = [slice(*np.searchsorted(side[0], [first, stop])) for side in self._sides]
-        parts = [[column[s] for column in side] for side, s in zip(self._sides, spans, strict=True)]
-        keys = [(sources - first) * self._n_nodes + targets for sources, targets, *_ in parts]
+    def touching(self, chosen: NDArray[np.bool_], n_ends: int) -> Columns:
+        """The table of the edges that have at least `n_ends` ends among the chosen nodes."""
+        join = np.logical_and if n_ends == 2 else np.logical_or
+        return self._aligned([join(chosen[side[0]], chosen[side[1]]) for side in self._sides])
+
+    def _aligned(self, picks: list[Any]) -> Columns:
+        parts = [[column[p] for column in side] for side, p in zip(self._sides, picks, strict=True)]
+        # Node numbers take 32 bits, so a pair fits in one unsigned key.
+        keys = [
+            sources.astype(np.uint64) << _HALF | targets.astype(np.uint64)
+            for sources, targets, *_ in parts
+        ]
         # Each side is sorted, and a stable sort merges two runs in linear time.
         union = np.sort(np.concatenate(keys), kind="stable")
-        union = union[np.diff(union, prepend=-1) > 0]
+        union = np.concatenate([union[:1], union[1:][union[1:] != union[:-1]]])
         moments = []
         for own, (*_, sums, squares), length in zip(keys, parts, self._lengths, strict=True):
-            spread = np.zeros((2, len(union)))
-            spread[:, np.searchsorted(union, own)] = sums, squares
-            moments.append(Moments(spread[0], spread[1], length))
-        sources, targets = np.divmod(union, self._n_nodes)
-        return {"source": sources + first, "target": targets, **movement(*moments)}
+            (all_sums, all_squares), places = np.zeros((2, len(union))), np.searchsorted(union, own)
+            all_sums[places], all_squares[places] = sums, squares
+            moments.append(Moments(all_sums, all_squares, length))
+        ends = {"source": union >> _HALF, "target": union.astype(np.uint32)}
+        return {name: end.astype(np.int64) for name, end in ends.items()} | movement(*moments)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kaprs._explain.edges import PooledEdges
-from kaprs._explain.effects import Columns, Floats, leading, rows, stacked
+from kaprs._explain.effects import Columns, Floats, leading, rows
 
 _MOST_NODES, _MOST_EDGES, _MOVERS = 300, 2500, 10
 
@@ -32,10 +32,9 @@ def chosen_nodes(edges: PooledEdges, score: Floats, by_node: Columns) -> NDArray
         return ranked
     is_mover, closeness = np.zeros(len(score), dtype=bool), np.zeros(len(score))
     is_mover[ranked[:_MOVERS]] = True
-    for batch in edges.batches():
-        for near, far in ("source", "target"), ("target", "source"):
-            touching = rows(batch, np.flatnonzero(is_mover[batch[near]]))
-            np.add.at(closeness, touching[far], strength(touching))
+    near = edges.touching(is_mover, 1)
+    for end in "source", "target":
+        closeness += np.bincount(near[end], strength(near), len(score))
     closeness[is_mover] = 0.0
     partners = leading(closeness, by_node["change"], _MOST_NODES - _MOVERS)
     return np.concatenate([ranked[:_MOVERS], partners[closeness[partners] > 0]])
@@ -45,12 +44,7 @@ def edges_among(edges: PooledEdges, nodes: NDArray[np.intp], n_nodes: int) -> Co
     """The strongest edges among some nodes, with their ends as positions in `nodes`."""
     place = np.full(n_nodes, -1)
     place[nodes] = np.arange(len(nodes))
-    inside = stacked(
-        [
-            rows(batch, (place[batch["source"]] >= 0) & (place[batch["target"]] >= 0))
-            for batch in edges.batches()
-        ]
-    )
+    inside = edges.touching(place >= 0, 2)
     inside = rows(inside, leading(strength(inside), inside["change"], _MOST_EDGES))
     return {**inside, "source": place[inside["source"]], "target": place[inside["target"]]}
 

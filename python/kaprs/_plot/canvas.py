@@ -75,7 +75,7 @@ def time_axis(ax: Axes, times: Any, n_snapshots: int) -> NDArray[np.float64]:
         # A month always comes with its year, and a day with its month.
         formatter.formats[1] = formatter.zero_formats[1] = "%b\n%Y"
         formatter.formats[2] = formatter.zero_formats[2] = formatter.zero_formats[3] = "%d %b"
-        formatter.offset_formats[1:3] = "", "%Y"
+        formatter.offset_formats[1:4] = "", "%Y", "%Y"
         ax.xaxis_date()
         ax.xaxis.set(major_locator=locator, major_formatter=formatter)
     else:

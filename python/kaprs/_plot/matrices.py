@@ -26,6 +26,7 @@ def draw_matrices(
     """One panel for each matrix, with a frame around each segment."""
     n = len(times)
     cuts = np.array([0, *change_points, n]) - 0.5
+    leftmost = min(ax.bbox.x0 for ax in axes)
     outline = [patheffects.withStroke(linewidth=2.4, foreground=INK)]
     for ax, matrix, name in zip(axes, matrices, names, strict=True):
         values = _pixels(matrix)
@@ -42,9 +43,10 @@ def draw_matrices(
         inches = ax.bbox.width / ax.figure.dpi
         label_positions(ax.xaxis, times, inches)
         label_positions(ax.yaxis, times, inches)
-        ax.tick_params(labelsize="x-small", labelleft=ax is axes[0])
+        ax.tick_params(labelsize="x-small", labelleft=ax.bbox.x0 <= leftmost + 1)
         bar = ax.figure.colorbar(image, cax=ax.inset_axes((1.03, 0, 0.04, 1)))
-        bar.set_ticks(image.get_clim(), labels=["unlike", "alike"], fontsize="x-small")
+        bar.set_ticks([])
+        bar.set_label("less alike  →  more alike", fontsize="x-small", labelpad=2)
 
 
 def _pixels(matrix: NDArray[np.float64]) -> NDArray[np.float64]:

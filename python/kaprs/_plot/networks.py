@@ -85,8 +85,8 @@ def _key(axes: Sequence[Axes], sketch: Sketch, n_numbered: int) -> None:
     usual = "heavier" if sketch.weighted else "more frequent"
     axes[1].legend(
         [Line2D([], [], color=colour) for colour in (VERMILLION, BLUE, GREY)],
-        ["faded most (left)", "grew most (right)", f"others: darker is {usual}"],
-        title="Showing " + ", ".join(shown) if shown else "Edges",
+        ["fell most (left)", "rose most (right)", f"others: darker is {usual}"],
+        title="Showing " + "\nand ".join(shown) if shown else "Edges",
         **style,
     )
 

@@ -15,6 +15,7 @@ from kaprs._plot.canvas import (
     GREY,
     INK,
     SKY,
+    VERBATIM,
     VERMILLION,
     legend_above,
     open_frame,
@@ -27,9 +28,7 @@ from kaprs._results import Detection, Interval, Location, Segmentation
 
 # Beyond this many points, a vector file is smaller with a picture of a line than with the line.
 _MOST_VECTOR_POINTS = 5000
-_TERM_STYLES = [
-    (colour, dashes) for dashes in ("-", ":", "-.") for colour in ("#009E73", "#CC79A7")
-]
+_TERM_COLOURS, _TERM_DASHES = ("#009E73", "#CC79A7", "#E69F00"), ("-", ":", "-.", "--")
 
 
 def draw_scan(
@@ -52,7 +51,7 @@ def draw_scan(
         location = result
     else:
         for k, (name, term) in enumerate(result.components.items() if components else ()):
-            colour, dashes = _TERM_STYLES[k % len(_TERM_STYLES)]
+            colour, dashes = _TERM_COLOURS[k % 3], _TERM_DASHES[k % 4]
             ax.plot(at, term, color=colour, linestyle=dashes, linewidth=1, label=short(name))
         if (critical := result.critical_value(alpha)) is not None:
             label = f"critical value at {100 * alpha:g}%"
@@ -90,14 +89,14 @@ def draw_timeline(
     if values is None:
         ax.set_yticks([])
     else:
-        name = "edges" if activity is None else "activity"
+        name = "edges" if activity is None else short(getattr(activity, "name", None) or "activity")
         many = len(values) > _MOST_VECTOR_POINTS
         style: dict[str, Any] = {"baseline": None, "rasterized": many}
         ax.stairs(values, places, color=GREY, label=f"{name} in each snapshot", **style)
         means = [values[start:stop].mean() for start, stop in segments]
         starts, stops = places[np.array(segments).T]
         ax.hlines(means, starts, stops, color=BLUE, linewidth=2.4, label="mean of a segment")
-        ax.set_ylabel(name)
+        ax.set_ylabel(name, **VERBATIM)
         if activity is None:
             ax.yaxis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
             ax.set_ylim(0, 1.05 * max(values.max(), 1))

@@ -12,6 +12,7 @@ import numpy as np
 
 from kaprs import _core
 from kaprs._decomposition import kernel_matrices
+from kaprs._explain.effects import Floats, column_movement
 from kaprs._explain.result import Explanation
 from kaprs._explain.selection import Data, length_of, selected
 from kaprs._input.wording import counted
@@ -46,18 +47,24 @@ class Page:
     explanations: Sequence[Explanation]
     about: Sequence[str]
 
-    def main_plot(self) -> tuple[Result, dict[str, Any]]:
+    def main_plot(self, data: Data) -> tuple[Result, dict[str, Any]]:
         """The result, and the keywords of its plot."""
+        if isinstance(self.result, Comparison | Location):
+            return self.result, {}
         if isinstance(self.result, Detection):
             return self.result, {"alpha": self.alpha, "location": self.location}
-        return self.result, {} if isinstance(self.result, Comparison | Location) else {
-            "alpha": self.alpha
-        }
+        activity = _liveliest(data, self.result) if isinstance(data, np.ndarray) else None
+        return self.result, {"alpha": self.alpha, "activity": activity}
 
     def html(self, data: Data, cautions: Sequence[str], running: dict[str, Any]) -> str:
         """The page. `cautions` is read last, since drawing may add to it."""
         style = resources.files(__package__).joinpath("style.css").read_text(encoding="utf-8")
-        body = [*self._evidence(), *self._changes(), *self._matrices(data, running), *self._guide()]
+        body = [
+            *self._evidence(data),
+            *self._changes(),
+            *self._matrices(data, running),
+            *self._guide(),
+        ]
         warned = "".join(_tag("p", f"Caution: {line.rstrip('.')}.") for line in cautions)
         parts = [
             '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
@@ -83,7 +90,7 @@ class Page:
         kind = "answer" if words.is_clear(self.result, self.alpha) else "answer unclear"
         return f'<div class="{kind}">{"".join(paragraphs)}</div>'
 
-    def _evidence(self) -> list[str]:
+    def _evidence(self, data: Data) -> list[str]:
         result = self.result
         heading, caption = guide.PLOTS[type(result)]
         if isinstance(result, Comparison):
@@ -94,7 +101,7 @@ class Page:
             caption += guide.CRITICAL.format(100 * self.alpha)
         if self.location is not None or isinstance(result, Location):
             caption += guide.CONFIDENCE
-        figure = _figure(*self.main_plot(), caption)
+        figure = _figure(*self.main_plot(data), caption)
         return [_tag("h2", heading), figure, *map(_table, tables_of(result))]
 
     def _changes(self) -> list[str]:
@@ -154,6 +161,15 @@ class Page:
             _tag("p", f"kaprs {_core.__version__}, with {used}.", "quiet"),
             _tag("p", guide.SOURCE, "quiet"),
         ]
+
+
+def _liveliest(vectors: Floats, result: Finding) -> Any:
+    """For the timeline of vectors, which have no edges: the column that the changes move most."""
+    import pandas as pd
+
+    effects = [column_movement(vectors, cut)["effect"] for cut in cuts_of(result)]
+    column = int(np.square(effects).sum(axis=0).argmax()) if effects else 0
+    return pd.Series(vectors[:, column], name=f"column {column}")
 
 
 def _explanation(explanation: Explanation, drawn: bool) -> list[str]:

@@ -166,7 +166,11 @@ def _cell(name: str, row: dict[Any, Any]) -> str:
     value = row[name]
     if name in ("effect", "rewiring"):
         return format(value, "+.2f" if name == "effect" and value else ".2f")
-    if name in ("before", "after") and 0 < abs(row["change"]) < min(abs(value) / 100, 1):
+    if (
+        name in ("before", "after")
+        and 0 < abs(row["change"]) < min(abs(value) / 100, 1)
+        and abs(value) > 1e-4
+    ):
         # Enough digits for the two means to differ.
         return f"{value:,.{min(1 - math.floor(math.log10(abs(row['change']))), 15)}f}"
     return number(value, "+" if name.endswith("change") else "")
