@@ -20,7 +20,7 @@ def factorize_text(
     """The distinct strings in Arrow's offsets and bytes. `codes` gets each string's position."""
 
 def survey_text(lines: bytes, separator: int) -> tuple[bool, bool, bool, bool]:
-    """Whether whole lines hold a remark, a padded integer, a control character, an indented cell."""
+    """Whether lines hold a remark, a padded integer, a control character, an indented cell."""
 
 def require_memory(n_bytes: float, purpose: str) -> None:
     """Raise MemoryError, naming the purpose, unless this much can be allocated."""

@@ -91,7 +91,7 @@ def prepared(times: Times, options: Options) -> Times:
     if not times.dated and times.labels is None and (durations or options.time_unit):
         low, high = times.values.min().item(), times.values.max().item()
         times = as_dates(times, options)
-        small = options.time_unit is None and low < high < 1e5
+        small = options.time_unit is None and times.unit == "s" and low < high < 1e6
         if step is not None and small and (high - low) * SECOND < step.length:
             raise ValueError(
                 f"the times run from {low} to {high}, which as Unix seconds is less than one bin: "

@@ -103,7 +103,8 @@ def _in_time_order(data: Any) -> tuple[Any, Any, list[str]]:
     if objects.is_temporal(data):
         if len(data) == 1:
             raise ValueError("this temporal graph has one snapshot: call its `slice` method first")
-        return list(data), time_array(data.names) if data.names else None, []
+        names = data.index if isinstance(getattr(type(data), "index", 0), property) else data.names
+        return list(data), time_array(names) if names else None, []
     if arrays.is_sparse(data):
         size = data.shape[1]
         rows = data.reshape((data.shape[0] * size, data.shape[-1])).tocsr()

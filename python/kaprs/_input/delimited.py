@@ -27,10 +27,12 @@ class TextTable(Table):
 
     def __init__(self, file: File, options: Options, narrowest: int = 3) -> None:
         self._file, self._encoding, self._decimal = file, options.encoding, options.decimal
-        head, filled = [], 0
+        head, filled, quotes = [], 0, 0
         for line in file.lines(self._encoding):
             head.append(line)
-            filled += line[0] not in "#%\n"
+            if quotes % 2 or line[0] not in "#%\n":
+                quotes += line.count('"')
+                filled += quotes % 2 == 0  # A quoted cell may run over many lines.
             if filled == _SNIFFED_LINES or len(head) == 100 * _SNIFFED_LINES:
                 break
         self._layout = layout = sniff(head, options, narrowest)

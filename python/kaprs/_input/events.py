@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from kaprs import _core
-from kaprs._input import bins, columns, roles, times
+from kaprs._input import bins, columns, names, roles, times
 from kaprs._input.columns import Column
 from kaprs._input.nodes import compacted, node_codes, united
 from kaprs._input.options import EVENTS, Options
@@ -93,6 +93,11 @@ def extract(table: Table, options: Options, by: Any = None) -> tuple[Events, Col
     if table.konect:
         _check_konect(table, cells, found)
     nodes, ends = node_codes([cells["source"], cells["target"]], table.is_text)
+    if table.names and names.is_item(table.names[found.target]) and np.isin(*ends).any():
+        warn(
+            f"a label in {table.title(found.source)} and the same label in "
+            f"{table.title(found.target)} are taken as one node: if they are not, add a prefix"
+        )
     notes = [found.described(table, key), *table.notes, *parsed.notes]
     weights = weights_of(table, cells, options)
     return Events(parsed, nodes, ends[0], ends[1], weights, notes), cells.get("key")
@@ -156,7 +161,7 @@ def to_parts(events: Events, options: Options) -> Parts:
         n_links -= int(n_zeros)
     if n_merged := n_links - int(graphs.edge_counts().sum()):
         how = "" if events.weights is None else ", adding up the weights"
-        notes.append(f"Merged {counted(n_merged, 'row')} that repeat an edge of a snapshot{how}.")
+        notes.append(f"Merged {counted(n_merged, 'row')} into earlier ones for the same edge{how}.")
     notes = [f"Read {counted(n_rows, 'event')}.", *events.notes, *notes]
     return Parts(graphs, labels, events.nodes, notes=notes)
 
@@ -185,12 +190,12 @@ def split_events(
         events, key = extract(table := FrameTable(table_or_path), options, by)
     if key is None:
         raise TypeError("`by` must be the name or the position of a column, not None")
-    names, (codes,) = node_codes([key], table.is_text)
+    keys, (codes,) = node_codes([key], table.is_text)
     order = np.argsort(codes, kind="stable")
     groups = np.split(order, np.cumsum(np.bincount(codes))[:-1])
     return (
         (name, partial(_build, events.take(rows), options))
-        for name, rows in zip(names.tolist(), groups, strict=True)
+        for name, rows in zip(keys.tolist(), groups, strict=True)
     )
 
 

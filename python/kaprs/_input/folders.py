@@ -96,7 +96,7 @@ def _ordered(paths: list[str], options: Options, given_order: bool) -> tuple[Any
         order = sorted(natural, key=lambda at: days[at])
         distinct = len(set(days.tolist())) == len(days)
         return order, days[order] if distinct else label_array([stems[at] for at in order])
-    if not share_a_pattern(stems):
+    if not share_a_pattern([re.sub(r"(?<=\d)\.\d+", "", stem) for stem in stems]):
         order = list(range(len(stems))) if given_order else natural
         if not given_order:
             warn(
@@ -108,6 +108,11 @@ def _ordered(paths: list[str], options: Options, given_order: bool) -> tuple[Any
     decimals = [re.findall(r"\d+(?:\.\d+)?", stems[at]) for at in natural]
     varying = [each for each in zip(*decimals, strict=False) if len(set(each)) > 1]
     if len(varying) != 1 or len(set(varying[0])) < len(stems):
+        return natural, label_array([stems[at] for at in natural])
+    # 2020.9 and 2020.10 are a year and a month, and no fractions.
+    if len({len(text.partition(".")[2]) for text in varying[0]}) > 1 and any(
+        re.search(r"\.\d+0$", text) for text in varying[0]
+    ):
         return natural, label_array([stems[at] for at in natural])
     numbers = np.asarray(pd.to_numeric(list(varying[0])))
     by_number = np.argsort(numbers, kind="stable")

@@ -20,7 +20,12 @@ from kaprs._input.tables import FrameTable, Table
 
 ARRAYS = ("npy", "npz", "mat")
 GRAPHS = ("graphml", "gexf", "gml", "pajek")
-_SIGNATURES = {b"\x93NUMPY": "npy", b"MATLAB ": "mat", b"PAR1": "parquet", b"ARROW1": "feather"}
+_SIGNATURES = {
+    rb"\x93NUMPY": "npy",
+    rb"MATLAB \d\.\d MAT": "mat",
+    rb"PAR1[\x00-\x08\x15]": "parquet",
+    rb"ARROW1\x00": "feather",
+}
 _WORKBOOK = "this is a workbook: save the sheet as CSV"
 _REFUSED = {
     rb"\x80[\x02-\x05]": f"this is a pickle, and {PICKLED}: save it as CSV, Parquet or .npz",
@@ -52,7 +57,7 @@ def format_of(file: File) -> str:
     """One of ARRAYS or GRAPHS, "zip", "parquet", "feather" or "text"."""
     head = file.head(4096)
     for signature, name in _SIGNATURES.items():
-        if head.startswith(signature) and b"\0" in head:
+        if re.match(signature, head):
             return name
     if head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         members = [member.name for member in file.members()]

@@ -43,18 +43,17 @@ class Layout:
 
 def records(lines: Iterable[str], separator: str, skipped: int = 0) -> Iterator[Record]:
     """The cells of each row that is not blank, with the number of its first line."""
-    finished = False
+    number, finished = skipped + 1, False
 
     def prepared() -> Iterator[str]:
         nonlocal finished
-        for line in itertools.islice(lines, skipped, None):
-            if line.startswith(MARKS) and line.count('"') % 2:
+        for at, line in enumerate(itertools.islice(lines, skipped, None), skipped + 1):
+            if at == number and line.startswith(MARKS) and line.count('"') % 2:
                 line = line.replace('"', "")
             yield line.replace("\t", " ").strip(" \n") + "\n" if separator == " " else line
         finished = True
 
     reader = csv.reader(prepared(), delimiter=separator, skipinitialspace=True)
-    number = skipped + 1
     try:
         for cells in reader:
             if finished:
@@ -81,7 +80,8 @@ def sniff(lines: list[str], options: Options, narrowest: int) -> Layout:
     if not body:
         return layout
     layout.width = _usual_width(body)
-    last = [cells for _, cells in body[len(body) // 2 :][-40:] if len(cells) == layout.width]
+    full = [cells for _, cells in body if len(cells) == layout.width]
+    last = full[min(len(full) - 1, 1 + len(full) // 5) :][-60:]  # Clear of titles and the header.
     layout.kinds = [common_kind(column) for column in zip(*last, strict=True)]
     _find_start(layout, rows, options)
     return layout
@@ -110,7 +110,9 @@ def _rows(lines: list[str], separator: str) -> list[Record]:
 
 def _without_remarks(rows: list[Record]) -> list[Record]:
     plain = [row for row in rows if not row[1][0].startswith(MARKS)]
-    return plain or [row for row in rows if re.match(r"[#%]\w", row[1][0])]
+    tagged = [row for row in rows if re.match(r"[#%]\w", row[1][0])]
+    alike = tagged and 2 * sum(len(row[1]) == len(rows[-1][1]) for row in tagged) > len(rows)
+    return sorted(plain + tagged) if alike else plain
 
 
 def _usual_width(rows: list[Record]) -> int:
@@ -149,6 +151,8 @@ def _find_start(layout: Layout, rows: list[Record], options: Options) -> None:
         first += 1
     if first < len(rows):
         layout.skipped = rows[first][0] - 1
+    elif found is not None:
+        layout.skipped = rows[found][0]
     if titles := [row for row in titles if not row[1][0].startswith(MARKS)]:
         start = quoted(" ".join(titles[0][1]).strip())
         layout.notes.append(f"Skipped {counted(len(titles), 'line')} above the table: {start}.")
@@ -187,7 +191,8 @@ def _header(layout: Layout, rows: list[Record], options: Options) -> int | None:
         if (remark or layout.separator == " ") and len(cells) > layout.width:
             continue
         known = names.names_edges(cells) or not wanted.isdisjoint(map(str.casefold, cells))
-        if known and (options.header or not _recurs(cells, rows[position + 1 :])):
+        sure = options.header or _names_time(layout, cells)
+        if known and (sure or not _recurs(cells, rows[position + 1 :])):
             found = position
             if not remark:
                 break
@@ -207,6 +212,12 @@ def _header(layout: Layout, rows: list[Record], options: Options) -> int | None:
     return found
 
 
+def _names_time(layout: Layout, cells: list[str]) -> bool:
+    """Whether a word for time stands over numbers or dates."""
+    typed = [at for at, kind in enumerate(layout.kinds[: len(cells)]) if kind != "text"]
+    return bool(names.named("time", cells, typed))
+
+
 def _is_typed(layout: Layout, cells: list[str]) -> bool:
     kinds = list(map(kind_of, cells))
     pairs = zip(layout.kinds, kinds, strict=False)
@@ -217,7 +228,7 @@ def _is_unlike(layout: Layout, cells: list[str], below: list[Record]) -> bool:
     """Whether a row has words where those below have numbers or dates."""
     pairs = zip(layout.kinds, map(kind_of, cells), strict=False)
     odd = any(usual not in ("text", "empty") and kind == "text" for usual, kind in pairs)
-    return odd and not _recurs(cells, below)
+    return odd and (_names_time(layout, cells) or not _recurs(cells, below))
 
 
 def _recurs(cells: list[str], below: list[Record]) -> bool:
@@ -229,7 +240,7 @@ def _recurs(cells: list[str], below: list[Record]) -> bool:
 def _is_numbered(layout: Layout, cells: list[str]) -> bool:
     """Whether this is the header 0, 1, 2 that pandas writes over columns that are not numbers."""
     counting = [cell for cell in cells if cell] == [str(n) for n in range(sum(map(bool, cells)))]
-    return counting and len(cells) > 2 and ("date" in layout.kinds or not cells[0])
+    return counting and len(cells) > 2 and (set(layout.kinds) != {"number"} or not cells[0])
 
 
 def _uncommented(cells: list[str]) -> list[str]:

@@ -11,9 +11,10 @@ FREE_BYTES = 256 * 2**20
 
 def check_snapshots(count: float, advice: str = "") -> None:
     """Refuse a sequence that is too long, adding the caller's advice."""
-    if count > MAX_SNAPSHOTS:
+    if not count <= MAX_SNAPSHOTS:  # An overflow may have made it NaN.
+        shown = f"{count:,.0f}" if count < 1e20 else "countless"
         raise ValueError(
-            f"{count:,.0f} snapshots are more than the limit of {MAX_SNAPSHOTS:,}"
+            f"{shown} snapshots are more than the limit of {MAX_SNAPSHOTS:,}"
             + (advice and f": {advice}")
         )
 

@@ -46,6 +46,16 @@ def is_quantity(name: str) -> bool:
     return not name or not _QUANTITIES.isdisjoint(words(name)[-1:])
 
 
+def is_identifier(name: str) -> bool:
+    """Whether the name is like "movie_id"."""
+    return words(name)[1:][-1:] == ["id"]
+
+
+def is_item(name: str) -> bool:
+    """Whether the name is that of the second side of a bipartite network."""
+    return plain(name).removesuffix("id") in ("item", "movie", "product", "book", "song", "page")
+
+
 def named(role: str, names: Sequence[str], among: Sequence[int]) -> list[int]:
     """The columns that have the best claim to a role, by their names alone."""
     sure, likely = _TIERS[role]

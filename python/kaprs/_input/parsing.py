@@ -13,7 +13,6 @@ from kaprs._input import limits
 from kaprs._input.layout import Layout
 from kaprs._input.streams import BLOCK, File
 
-
 _NOT_PLAIN = (False, True)
 
 

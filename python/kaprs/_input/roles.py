@@ -2,13 +2,9 @@
 
 import itertools
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
-import numpy as np
-import pandas as pd
-
-from kaprs._input import names
+from kaprs._input import evidence, names
 from kaprs._input.options import Options
 from kaprs._input.tables import Table
 from kaprs._input.wording import counted, listed, quoted
@@ -129,7 +125,9 @@ def _by_name(
         if role in found:
             continue
         claims = names.named(role, header, open_to(role))
-        if role == "time" and len(claims) > 1:
+        if role == "weight":
+            claims = [at for at in claims if len(header[at]) > 2 or table.kinds[at] == "number"]
+        elif role == "time" and len(claims) > 1:
             claims = [at for at in claims if table.kinds[at] != "clock"] or claims
         elif role == "source" and len(pairs := names.twins(header, open_to(role))) == 1:
             targets = names.named("target", header, open_to(role))
@@ -168,87 +166,21 @@ def _nodes_by_content(table: Table, found: dict[str, int], free: list[int], time
         free = [at for at in free if table.names[at]]
     chosen = None
     if len(free) == len(missing) and not timeless:
-        measured = table.names and any(names.is_quantity(table.names[at]) for at in free)
+        name = table.names[free[0]] if table.names else "node"
+        measured = names.is_quantity(name) and not names.is_identifier(name)
         chosen = None if measured and len(missing) == 1 else free
     elif len(missing) == 2:
-        chosen = _pair(table, free, timeless)
+        chosen = evidence.node_columns(table, free, timeless)
     if chosen is None:
         raise _doubt(table, ["time"] * timeless + missing, free)
     found.update(zip(missing, chosen, strict=True))
 
 
-def _pair(table: Table, free: list[int], timeless: bool) -> list[int] | None:
-    """Two neighbouring columns that draw on one set of labels."""
-    column = cache(lambda at: table.sample[at].astype(str).str.strip().to_numpy(dtype=object))
-    counts = cache(lambda at: pd.Series(column(at), dtype=object).value_counts())
-    numbers = [at for at in free if table.kinds[at] == "number"]
-    ordered = [at for at in numbers if _is_sorted(table, at)]
-    pairs = []
-    for one, other in itertools.pairwise(free):
-        shared = counts(one).index.intersection(counts(other).index).drop("", errors="ignore")
-        sizes = len(counts(one)), len(counts(other))
-        rest = [at for at in numbers if at not in (one, other)]
-        if 2 * len(shared) < min(sizes) or max(sizes) < 2 or (timeless and not rest):
-            continue
-        # Unrelated columns of small numbers overlap too. But they agree in a row as often as
-        # chance has it, whereas self-loops are rare.
-        chance = (counts(one)[shared] * counts(other)[shared]).sum() / len(column(one))
-        equal = np.count_nonzero((column(one) == column(other)) & (column(one) != ""))
-        apart = chance >= 3 + 4 * equal
-        alike = len(shared) >= 0.8 * max(sizes) and one not in ordered and other not in ordered
-        if one not in numbers or other not in numbers or apart or alike:
-            pairs.append((bool(apart), sum(sizes), [one, other]))
-    if len(pairs) > 1:
-        # The nodes' attributes, such as their classes, also form pairs, but with fewer values.
-        pairs.sort(reverse=True)
-        disjoint = set(pairs[0][2]).isdisjoint(pairs[1][2])
-        if pairs[0][0] > pairs[1][0] or (disjoint and pairs[0][1] > pairs[1][1]):
-            del pairs[1:]
-    if len(pairs) == 1:
-        return pairs[0][2]
-    stamps = [at for at in numbers if _is_stamp(table, at) and (at in ordered or not ordered)]
-    times = numbers if len(numbers) == 1 else stamps
-    if timeless and len(free) == 3 and len(times) == 1:
-        return [at for at in free if at != times[0]]
-    return None
-
-
 def _time_by_content(table: Table, free: list[int]) -> int:
-    numbers = [at for at in free if table.kinds[at] == "number"]
-    if table.names:
-        numbers = [at for at in numbers if not names.is_quantity(table.names[at])]
-    elif len(free) == 1:
-        return free[0]
-    for test in (_is_stamp, _is_year, _is_sorted):
-        passed = [at for at in numbers if test(table, at)]
-        if len(passed) == 1:
-            return passed[0]
-    if len(numbers) == 1 and not table.names:
-        return numbers[0]
-    raise _doubt(table, ["time"], free)
-
-
-def _values(table: Table, column: int) -> Any:
-    cells = table.sample[column].astype(str).str.replace(",", ".")
-    return pd.to_numeric(cells, errors="coerce").dropna().to_numpy(dtype=np.float64)
-
-
-def _is_sorted(table: Table, column: int) -> bool:
-    steps = np.diff(_values(table, column))
-    return len(steps) >= 3 and bool(steps.any() and ((steps >= 0).all() or (steps <= 0).all()))
-
-
-def _is_stamp(table: Table, column: int) -> bool:
-    """Whether most values are Unix times from 1980 to 2100, in any usual unit."""
-    values = _values(table, column)
-    scales = (1, 1e3, 1e6, 1e9)
-    inside = (((values > 3.1e8 * scale) & (values < 4.1e9 * scale)).sum() for scale in scales)
-    return bool(max(inside) > 0.9 * len(values))
-
-
-def _is_year(table: Table, column: int) -> bool:
-    values = _values(table, column)
-    return len(values) > 0 and bool(((values >= 1800) & (values <= 2100)).all())
+    column = evidence.time_column(table, free)
+    if column is None:
+        raise _doubt(table, ["time"], free)
+    return column
 
 
 def _doubt(table: Table, roles: list[str], columns: list[int]) -> ValueError:

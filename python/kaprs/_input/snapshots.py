@@ -34,6 +34,8 @@ class Matrices:
             raise ValueError(
                 f"snapshot {position} must be a graph or a square matrix, "
                 f"but has the shape {matrix.shape}"
+                + ": a list of edges needs `networkx.Graph(edges)`"
+                * (matrix.shape[1:] == (2,))
             )
         if self._batch and (sparse or not self._fits(matrix)):
             self._flush()

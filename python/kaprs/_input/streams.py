@@ -57,6 +57,8 @@ class File:
             return _held("standard input", getattr(sys.stdin, "buffer", sys.stdin))
         if hasattr(source, "read"):
             return _held(str(getattr(source, "name", "the stream")), source)
+        if not os.fsdecode(source):
+            raise ValueError("the path is empty")
         path = Path(os.fsdecode(source)).expanduser()
         if path.is_file():
             return File(

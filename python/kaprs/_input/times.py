@@ -20,7 +20,7 @@ from kaprs._input.wording import quoted
 
 _UNITS = {"s": SECOND, "ms": 1000, "us": 1, "ns": 0.001, "excel": DAY}
 _UNIT_NAMES = {"s": "seconds", "ms": "milliseconds", "us": "microseconds", "ns": "nanoseconds"}
-_COMPACT = {8: "%Y%m%d", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
+_COMPACT = {6: "%Y%m", 8: "%Y%m%d", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
 _EXCEL_ORIGIN = -25_569 * DAY
 _COUNTED_LABEL = re.compile(r"\D*\d+\D*|\D*\d{4}\D+\d\d?\D*")
 
