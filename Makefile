@@ -24,6 +24,8 @@ lint: $(EXTENSION) .venv/group-test .venv/group-lint
 
 bench: $(EXTENSION) .venv/group-bench
 	$(BIN)/python -m benches.speed
+	$(BIN)/python -m benches.procedures --only costs
+	cargo bench --locked -p kaprs-core --bench sweep
 	$(BIN)/python -m benches.scale
 
 $(BIN)/maturin:

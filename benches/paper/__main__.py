@@ -4,14 +4,13 @@ from __future__ import annotations
 
 import argparse
 import os
-import platform
-import re
 import sys
 import tempfile
 import time
 from collections.abc import Mapping
 from pathlib import Path
 
+from benches.measure import processor
 from benches.paper import critical, power, real, size, two_sample
 from benches.paper.study import Study
 
@@ -36,12 +35,6 @@ def fill(page: str, blocks: Mapping[str, str]) -> str:
             raise ValueError(f"the page has no {begin} followed by {end}")
         page = f"{head}{begin}\n\n{text}\n\n{end}{tail}"
     return page
-
-
-def _processor() -> str:
-    information = Path("/proc/cpuinfo")
-    found = information.exists() and re.search(r"model name\s*: (.+)", information.read_text())
-    return found[1] if found else platform.processor() or platform.machine()
 
 
 def _arguments() -> argparse.Namespace:
@@ -73,7 +66,7 @@ def main() -> int:
             blocks |= findings.blocks
             failures += findings.failures
         minutes, busy = (time.perf_counter() - started) / 60, sum(os.times()[:4]) / 60
-        cost = f"The run took {busy:.1f} minutes of CPU time on {_processor()}."
+        cost = f"The run took {busy:.1f} minutes of CPU time on {processor()}."
         print(cost, f"{minutes:.1f} minutes passed.")
         if not arguments.only:
             blocks["cost"] = cost
