@@ -6,31 +6,10 @@ import pytest
 
 import kaprs
 import twin
+from benches.paper import published
 from kaprs import simulate
 
 pytestmark = pytest.mark.filterwarnings("ignore::kaprs.DependenceWarning")
-
-# The last week before each change in the paper's Enron study.
-PAPER_WEEKS = np.array(
-    [
-        "1999-06-28",
-        "1999-12-06",
-        "2000-01-10",
-        "2000-04-10",
-        "2000-07-03",
-        "2000-09-25",
-        "2000-11-06",
-        "2001-01-15",
-        "2001-04-09",
-        "2001-06-04",
-        "2001-07-23",
-        "2001-09-17",
-        "2001-11-26",
-        "2002-02-04",
-        "2002-03-18",
-    ],
-    dtype="datetime64[D]",
-)
 
 
 def steps(densities, change_points, n):
@@ -117,7 +96,8 @@ def test_segment_rejects_exactly_when_detect_does():
 def test_segment_on_enron(data_folder):
     graphs = kaprs.read(data_folder / "enron.csv.gz", every="1w", start="1999-05-03")
     found = graphs.times[np.array(kaprs.segment(graphs, min_size=6, rng=0).change_points) - 1]
-    gaps = abs(PAPER_WEEKS[:, None] - found).min(1)
+    weeks = np.array(published.ENRON["KAP-CPD"].split(), dtype="datetime64[D]")
+    gaps = abs(weeks[:, None] - found).min(1)
     assert len(found) <= 21
     assert (gaps <= np.timedelta64(14, "D")).sum() >= 13
 
