@@ -99,12 +99,7 @@ def problem_of(
     data: Any, kernels: Kernels, runtime: _core.Runtime, fewest: int = FEWEST_SNAPSHOTS
 ) -> Problem:
     """Take the data through the door, and compute what the kernels need of it."""
-    if isinstance(kernels, Kernel):
-        kernels = (kernels,)
-    elif not isinstance(kernels, str | set | frozenset) and isinstance(kernels, Iterable):
-        kernels = tuple(kernels)
-    elif not isinstance(kernels, str):
-        raise TypeError(f"`kernels` must be a name, or a list of kernels, not {quoted(kernels)}")
+    kernels = kernels_of(kernels)
     activity = None
     if isinstance(data, KernelMatrices):
         n, names, times = data.n_snapshots, _chosen_matrices(data, kernels), data._times
@@ -120,6 +115,17 @@ def problem_of(
         if isinstance(data, GraphSequence):
             times, activity = data._times, data.n_edges
     return Problem(_core.Problem(sources, runtime), runtime, n, names, kernels, times, activity)
+
+
+def kernels_of(kernels: Any) -> str | tuple[str | Kernel, ...]:
+    """The option `kernels` in a form that can be used more than once."""
+    if isinstance(kernels, str):
+        return kernels
+    if isinstance(kernels, Kernel):
+        return (kernels,)
+    if isinstance(kernels, set | frozenset) or not np.iterable(kernels):
+        raise TypeError(f"`kernels` must be a name, or a list of kernels, not {quoted(kernels)}")
+    return tuple(kernels)
 
 
 def _check_length(n: int, fewest: int) -> None:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from kaprs import _core
 from kaprs._input.door import as_data
 from kaprs._input.wording import quoted
-from kaprs._options import Progress, running
+from kaprs._options import Progress, as_float, running
 from kaprs._sequence import GraphSequence
 from kaprs._warnings import warn
 
@@ -82,7 +82,7 @@ def checked_threshold(threshold: Any) -> float:
     """The least absolute weight of an edge that counts as present."""
     if isinstance(threshold, bool) or not isinstance(threshold, numbers.Real):
         raise TypeError(f"`threshold` must be a number, not {quoted(threshold)}")
-    if not 0 <= float(threshold) < math.inf:
+    if not 0 <= as_float(threshold) < math.inf:
         raise ValueError(f"`threshold` must be finite and at least 0, not {quoted(threshold)}")
     return float(threshold)
 

@@ -41,11 +41,19 @@ def real_number(name: str, value: Any, low: float, high: float = math.inf) -> fl
     """A number strictly between `low` and `high`."""
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"`{name}` must be a number, not {quoted(value)}")
-    number: Any = value
+    number = as_float(value)
     if not low < number < min(high, 1e308):
         bound = f"between {low} and {high}" if high < math.inf else f"finite and above {low}"
         raise ValueError(f"`{name}` must be {bound}, not {quoted(value)}")
-    return float(number)
+    return number
+
+
+def as_float(number: Any) -> float:
+    """A real number as a float, which is infinite if the number is too large for one."""
+    try:
+        return float(number)
+    except OverflowError:
+        return math.inf if number > 0 else -math.inf
 
 
 def one_of(name: str, value: Any, choices: tuple[str, ...]) -> str:

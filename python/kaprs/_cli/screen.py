@@ -38,7 +38,7 @@ def add_commands(commands: Commands) -> None:
     """Add `screen`."""
     parser = commands.add_parser(
         "screen",
-        help="which of many sequences changed?",
+        help="Which of many sequences changed?",
         description="Test many sequences for a change, and control the false discovery rate.",
     )
     parser.set_defaults(run=_run)

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from kaprs import _core, _options
-from kaprs._decomposition import FEWEST_SNAPSHOTS, Kernels, problem_of
+from kaprs._decomposition import FEWEST_SNAPSHOTS, Kernels, kernels_of, problem_of
 from kaprs._explain import sketch
 from kaprs._explain.edges import PooledEdges
 from kaprs._explain.effects import Columns, Floats, column_movement, leading, rows, stacked
@@ -79,8 +78,7 @@ def explain(
     7
     """
     top = None if top is None else whole_number("top", top, 1)
-    if isinstance(kernels, Iterable) and not isinstance(kernels, str | set | frozenset):
-        kernels = tuple(kernels)
+    kernels = kernels_of(kernels)
     names = list(data.columns) if hasattr(data, "columns") else None
     with _options.running(n_threads, memory_budget, progress) as runtime:
         data = checked_data(data, runtime)

@@ -27,7 +27,7 @@ class PooledEdges:
     def batches(self) -> Iterator[Columns]:
         """Tables of `source`, `target` and `movement`'s columns, which hold each edge once."""
         cuts = [sources[_BATCH::_BATCH] for sources, *_ in self._sides]
-        cuts.append(np.array([0, self._n_nodes]))
+        cuts.append(np.array([0, max(self._n_nodes, 1)]))
         for bounds in pairwise(np.unique(np.concatenate(cuts))):
             yield self._aligned([slice(*np.searchsorted(side[0], bounds)) for side in self._sides])
 

@@ -40,7 +40,10 @@ def numeric(value: Any, name: str) -> NDArray[Any]:
         for item in array.flat:
             if not isinstance(item, int | float | np.integer | np.floating | np.bool_):
                 raise TypeError(f"{name} must hold real numbers, but holds {quoted(item)}")
-        return array.astype(np.float64)
+        try:
+            return array.astype(np.float64)
+        except OverflowError:
+            raise ValueError(f"{name} holds an integer too large for double precision") from None
     content = "text" if array.dtype.kind in "UST" else f"values of type {array.dtype}"
     raise TypeError(f"{name} must hold real numbers, but holds {content}")
 

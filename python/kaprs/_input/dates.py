@@ -75,7 +75,7 @@ def local(values: NDArray[np.int64], timezone: Any) -> NDArray[np.int64]:
     universal = pd.DatetimeIndex(values.view("datetime64[us]")).tz_localize("UTC")
     try:
         return microseconds(universal.tz_convert(timezone).tz_localize(None))
-    except (KeyError, TypeError, ValueError, OSError):
+    except (KeyError, TypeError, ValueError, OSError, OverflowError):
         raise ValueError(f"`timezone` {quoted(timezone)} is no zone like 'Europe/Rome'") from None
 
 

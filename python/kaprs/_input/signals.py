@@ -11,6 +11,7 @@ from kaprs._input import arrays, limits, names, objects
 from kaprs._input.labels import node_array
 from kaprs._input.storage import Parts, joined
 from kaprs._input.wording import counted, listed, quoted
+from kaprs._options import as_float
 from kaprs._warnings import warn
 
 _BATCH_VALUES = 2**22
@@ -29,7 +30,7 @@ def correlation_networks(
 ) -> Parts:
     """See `GraphSequence.from_signals`."""
     if sampling_rate is not None and not (
-        isinstance(sampling_rate, numbers.Real) and 0 < float(sampling_rate) < np.inf
+        isinstance(sampling_rate, numbers.Real) and 0 < as_float(sampling_rate) < np.inf
     ):
         raise ValueError(f"`sampling_rate` must be a positive number, not {quoted(sampling_rate)}")
     raw, labels, notes = _channels(samples, channels, exclude)

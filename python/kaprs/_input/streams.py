@@ -2,6 +2,7 @@
 
 import bz2
 import codecs
+import errno
 import gzip
 import io
 import lzma
@@ -80,7 +81,8 @@ class File:
                         stream = stack.enter_context(decompressor(stream))
                 yield stream
             except (*_DAMAGE, OSError) as error:
-                if isinstance(error, OSError) and error.errno is not None:
+                # A damaged archive can send a seek to before the start of the file.
+                if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
                     raise
                 raise ValueError(f"the file is damaged or cut short ({error})") from None
 

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from kaprs import _options
-from kaprs._input.wording import quoted
+from kaprs._decomposition import kernels_of
 from kaprs._procedure import Calibration
 from kaprs._screen.fdr import CORRECTIONS
-from kaprs.kernels._base import Kernel
 from kaprs.kernels._presets import resolve
 
 # The smallest p-value is then below 0.05 / 10,000: one change among 10,000 sequences can be found.
@@ -51,12 +49,14 @@ class Settings:
     ) -> Settings:
         """Check the options. A slip must be one error, and not one for every sequence."""
         alpha = _options.real_number("alpha", alpha, 0, 1)
+        kernels = kernels_of(kernels)
+        resolve(kernels, np.empty((0, 1)))
         checked = Calibration.of("permutation", n_permutations, dependence, early_stopping, rng)
         return cls(
             alpha=alpha,
             correction=_options.one_of("correction", correction, CORRECTIONS),
             confirm_below=_threshold(confirm_below, alpha, checked.dependence),
-            kernels=_kernels(kernels),
+            kernels=kernels,
             n_permutations=checked.n_permutations,
             window=_options.window_of(window),
             dependence=checked.dependence,
@@ -77,14 +77,3 @@ def _threshold(confirm_below: Any, alpha: float, dependence: _options.Dependence
             "and every sequence is permuted"
         )
     return threshold
-
-
-def _kernels(kernels: Any) -> Any:
-    if isinstance(kernels, Kernel):
-        kernels = (kernels,)
-    elif isinstance(kernels, Iterable) and not isinstance(kernels, str | set | frozenset):
-        kernels = tuple(kernels)
-    elif not isinstance(kernels, str):
-        raise TypeError(f"`kernels` must be a name, or a list of kernels, not {quoted(kernels)}")
-    resolve(kernels, np.empty((0, 1)))
-    return kernels
