@@ -221,10 +221,12 @@ pub fn fit_shifts(sums: &[f64], band: usize) -> Vec<f64> {
         return sums.iter().map(|sum| (sum - total) / (len - 2) as f64).collect();
     }
     let apply = |shifts: &[f64]| -> Vec<f64> {
-        let total: f64 = shifts.iter().sum();
+        let mut before = vec![0.0; len + 1];
+        (0..len).for_each(|at| before[at + 1] = before[at] + shifts[at]);
         let far = |at: usize| {
-            let near = &shifts[at.saturating_sub(band)..len.min(at + band + 1)];
-            (len - near.len()) as f64 * shifts[at] + total - near.iter().sum::<f64>()
+            let near = at.saturating_sub(band)..len.min(at + band + 1);
+            let others = before[near.start] + (before[len] - before[near.end]);
+            (len - near.len()) as f64 * shifts[at] + others
         };
         (0..len).map(far).collect()
     };
