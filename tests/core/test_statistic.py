@@ -105,7 +105,7 @@ def test_parts_of_a_stretch(start, stop, band):
             (parts.multiply(kernel, probes), degenerate @ probes),
             (parts.cube_sum(kernel), (degenerate**3).sum()),
         ]
-        for lags in (3, 9):
+        for lags in (2, 9):
             padded = [np.r_[degenerate.diagonal(lag), np.zeros(lag)] for lag in range(1, lags + 1)]
             ours_and_theirs.append((parts.diagonals(kernel, lags), padded))
         for ours, theirs in ours_and_theirs:

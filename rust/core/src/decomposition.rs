@@ -8,7 +8,7 @@ use crate::tiles::{self, Grid, Place, SIDE, Tile, add_scaled, add_to, dot, row_t
 use crate::{Result, Runtime, ensure};
 
 /// The diagonals of H that are kept on the way, for the diagnostic that every test runs.
-pub(crate) const NEAR: usize = 8;
+pub(crate) const NEAR: usize = 2;
 
 /// Kernels on one sequence, with the distances that the memory budget can keep.
 pub struct Problem {
@@ -230,7 +230,9 @@ impl Decomposition {
         for (step, row) in sums.steps.iter_mut().zip(rows) {
             *step += row_total(|column| row[column]);
         }
-        for (index, row) in place.rows.clone().enumerate() {
+        for (index, row) in
+            place.rows.clone().enumerate().take_while(|at| at.1 < place.columns.end + NEAR)
+        {
             for column in
                 row.saturating_sub(NEAR).max(place.columns.start)..row.min(place.columns.end)
             {

@@ -1,7 +1,7 @@
 //! Hamming distances between rows of bits.
 
 use super::Measure;
-use crate::graphs::{Shape, bits};
+use crate::graphs::Shape;
 use crate::simd::{Aligned, MOST_WORDS, Simd, Words, dispatch};
 use crate::tiles::{SIDE, Tile};
 use crate::{Result, Runtime, memory};
@@ -39,23 +39,25 @@ impl BitRows {
 
     /// From adjacency matrices, of which only the upper triangles count if undirected.
     pub fn from_matrices(all: &[u64], len: usize, shape: Shape, runtime: &Runtime) -> Result<Self> {
-        let (nodes, stride) = (shape.nodes, shape.row_words() * 64);
+        let nodes = shape.nodes;
         let length = if shape.directed { nodes * nodes } else { shape.pair_count() };
         Self::new(len, length.div_ceil(64), runtime, |at, row| {
             let matrix = &all[at * shape.matrix_words()..][..shape.matrix_words()];
             let (mut pending, mut filled, mut written) = (0u64, 0, 0);
-            for node in 0..nodes {
+            let mut append = |piece: u64, length: usize| {
+                pending |= piece << filled;
+                if filled + length >= 64 {
+                    (row[written], written) = (pending, written + 1);
+                    pending = piece >> 1 >> (63 - filled);
+                }
+                filled = (filled + length) % 64;
+            };
+            for (node, words) in matrix.chunks_exact(shape.row_words()).enumerate() {
                 let mut first = if shape.directed { 0 } else { node + 1 };
                 while first < nodes {
                     let length = (nodes - first).min(64 - first % 64);
-                    let piece = bits::read(matrix, node * stride + first, length);
-                    pending |= piece << filled;
-                    row[written] = pending;
-                    if filled + length >= 64 {
-                        pending = piece >> 1 >> (63 - filled);
-                        written += 1;
-                    }
-                    (first, filled) = (first + length, (filled + length) % 64);
+                    append(words[first / 64] >> (first % 64), length);
+                    first += length;
                 }
             }
             if filled > 0 {

@@ -36,18 +36,6 @@ pub fn read(words: &[u64], first: usize, length: usize) -> u64 {
     ((high << 64 | low) >> (first % 64)) as u64 & (u64::MAX >> (64 - length))
 }
 
-/// One bit for each of 64 bytes that are 0 or 1.
-#[inline(always)]
-pub fn from_bytes(bytes: &[u8; 64]) -> u64 {
-    let mut word = 0;
-    for (index, eight) in bytes.as_chunks::<8>().0.iter().enumerate() {
-        // The product moves the low bit of byte k to bit 56 + k, without carries.
-        let gathered = u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56;
-        word |= gathered << (8 * index);
-    }
-    word
-}
-
 /// Swaps the off-diagonal quarters of every square of side `2 × WIDTH`.
 #[inline(always)]
 fn swap_quarters<const WIDTH: usize>(block: &mut [u64; 64]) {

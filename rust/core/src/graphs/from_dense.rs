@@ -3,7 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::{Graphs, Shape, Storage, bits};
-use crate::simd::dispatch;
+use crate::simd::{Simd, dispatch};
 use crate::{Result, Runtime, ensure, memory};
 
 /// An entry of an adjacency matrix.
@@ -73,8 +73,8 @@ fn pack_bits<T: Weight>(
         if weighted.load(Relaxed) {
             return Ok(());
         }
-        dispatch!(runtime.backend, {
-            if !pack_matrix(entries, nodes, matrix, scratch) {
+        dispatch!(runtime.backend, simd => {
+            if !pack_matrix(simd, entries, nodes, matrix, scratch) {
                 weighted.store(true, Relaxed);
             } else if directed == Some(false) {
                 bits::symmetrise(matrix, nodes, scratch);
@@ -95,6 +95,7 @@ fn pack_bits<T: Weight>(
 /// Writes the rows of bits, and returns whether they hold all there is to know.
 #[inline(always)]
 fn pack_matrix<T: Weight>(
+    simd: impl Simd,
     entries: &[T],
     nodes: usize,
     matrix: &mut [u64],
@@ -108,16 +109,20 @@ fn pack_matrix<T: Weight>(
     let mut others = 0;
     for index in 0..flat.len() {
         let chunk = chunks.get(index).unwrap_or(&last);
-        let (mut ones, mut other) = ([0; 64], 0u8);
+        let (mut ones, mut zeros) = ([0; 64], [0; 64]);
         for lane in 0..64 {
-            ones[lane] = u8::from(chunk[lane] == T::ONE);
-            other += u8::from(chunk[lane] != T::ZERO) - ones[lane];
+            ones[lane] = u8::from(chunk[lane] == T::ONE).wrapping_neg();
+            zeros[lane] = u8::from(chunk[lane] == T::ZERO).wrapping_neg();
         }
-        others += usize::from(other);
-        flat[index] = bits::from_bytes(&ones);
+        flat[index] = simd.top_bits(&ones);
+        others += (flat[index] | simd.top_bits(&zeros)).count_zeros() as usize;
     }
     let words = nodes.div_ceil(64);
     for node in 0..nodes {
+        if words == 1 {
+            matrix[node] = bits::read(flat, node * nodes, nodes) & !(1 << node);
+            continue;
+        }
         for word in 0..words {
             let length = (nodes - word * 64).min(64);
             matrix[node * words + word] = bits::read(flat, node * nodes + word * 64, length);

@@ -122,6 +122,15 @@ impl Simd for Avx2 {
         }
     }
 
+    #[inline(always)]
+    fn top_bits(self, bytes: &[u8; 64]) -> u64 {
+        // SAFETY: `self` proves the feature, and any 64 bytes are two registers.
+        unsafe {
+            let [low, high] = transmute::<[u8; 64], [__m256i; 2]>(*bytes);
+            u64::from(_mm256_movemask_epi8(low) as u32) | (_mm256_movemask_epi8(high) as u64) << 32
+        }
+    }
+
     /// Looks up the ones of each half byte, and sums across bytes only at the end.
     #[inline(always)]
     fn count_differences(

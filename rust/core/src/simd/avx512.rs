@@ -75,6 +75,11 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
+    fn top_bits(self, bytes: &[u8; 64]) -> u64 {
+        self.0.top_bits(bytes)
+    }
+
+    #[inline(always)]
     fn larger(self, a: Eight, b: Eight) -> Eight {
         self.0.larger(a, b)
     }

@@ -90,6 +90,18 @@ pub(crate) trait Simd: Copy {
         sums
     }
 
+    /// The top bit of each of 64 bytes.
+    #[inline(always)]
+    fn top_bits(self, bytes: &[u8; 64]) -> u64 {
+        let mut word = 0;
+        for (index, eight) in bytes.as_chunks::<8>().0.iter().enumerate() {
+            // The product moves the top bit of byte k to bit 56 + k, without carries.
+            let tops = u64::from_le_bytes(*eight) & 0x8080_8080_8080_8080;
+            word |= tops.wrapping_mul(0x0002_0408_1020_4081) >> 56 << (8 * index);
+        }
+        word
+    }
+
     /// The bits that differ between one row of a strip and the `part`-th 16 rows of another, over
     /// at most [`MOST_WORDS`] words.
     #[inline(always)]
