@@ -191,7 +191,7 @@ def test_an_error_is_one_line_that_names_its_cause(mail, run, line, status, caus
 def test_a_warning_is_one_line_and_reaches_the_json(run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     np.save("sticky.npy", simulate.erdos_renyi(80, 30, 0.2, stickiness=0.6, rng=0).to_numpy())
-    _, out, err = run("detect sticky.npy --json")
+    _, out, err = run("detect sticky.npy --json --locate")
     assert err == f"kaprs: warning: {out['warnings'][0]}\n"
     assert err.count("--dependence auto") == 1
     assert "=" not in err
@@ -264,6 +264,13 @@ def test_ctrl_c_ends_quietly():
         err = process.communicate(timeout=60)[1]
     assert process.returncode == 130
     assert b"Traceback" not in err
+
+
+def test_closed_streams_cost_neither_the_answer_nor_its_form(mail, run, monkeypatch):
+    monkeypatch.setattr(sys, "stderr", None)
+    assert run("detect mail.csv --kernels gaussian,gaussian --json")[1]["warnings"]
+    monkeypatch.setattr(sys, "stdout", None)
+    assert main(["detect", "mail.csv"]) == 0
 
 
 def test_enron(data_folder, capsys):

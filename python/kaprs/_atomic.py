@@ -10,6 +10,8 @@ from pathlib import Path
 
 def check_writable(path: str | os.PathLike[str]) -> None:
     """Raise the OSError that writing would, so that it comes before the work and not after."""
+    if not os.fspath(path):
+        raise FileNotFoundError(errno.ENOENT, "The name of the file to write is empty")
     target = Path(os.path.realpath(path))
     if target.is_dir():
         raise IsADirectoryError(errno.EISDIR, "It is a folder, not a file", os.fspath(path))

@@ -40,6 +40,10 @@ def build_parser() -> Parser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
+    for name in "stdout", "stderr":
+        # With no standard error, `print` would put the warnings among the JSON.
+        if getattr(sys, name) is None:
+            setattr(sys, name, io.StringIO())
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A label that the terminal cannot encode must not cost the answer.
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -1,6 +1,7 @@
 """The commands `detect`, `segment` and `interval`."""
 
 import argparse
+import warnings
 from collections.abc import Callable, Collection
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,7 @@ from kaprs._interval import detect_interval
 from kaprs._locate import locate
 from kaprs._results import Detection, Location
 from kaprs._segment import segment
+from kaprs._warnings import DependenceWarning
 
 FILE_HELP = "a table of events, an array file, a folder or files of snapshots, or - for stdin"
 
@@ -125,7 +127,11 @@ def detect_and_locate(
     # The set comes from permutations whatever gave the p-value, and stops early by itself.
     shared = {key: options[key] for key in options.keys() - {"method", "early_stopping"}}
     shared["rng"] = result.options["rng"]
-    return data, result, locate(data, confidence_level=arguments.confidence_level or 0.95, **shared)
+    with warnings.catch_warnings():
+        # The test has said so already.
+        warnings.simplefilter("ignore", DependenceWarning)
+        location = locate(data, confidence_level=arguments.confidence_level or 0.95, **shared)
+    return data, result, location
 
 
 def _load(arguments: argparse.Namespace) -> Data:

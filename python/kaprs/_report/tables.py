@@ -165,7 +165,9 @@ def _movement(title: str, frame: pd.DataFrame, sides: tuple[str, str], note: str
 def _cell(name: str, row: dict[Any, Any]) -> str:
     value = row[name]
     if name in ("effect", "rewiring"):
-        return format(value, "+.2f" if name == "effect" and value else ".2f")
+        return (
+            format(value, "+.2f") if name == "effect" and round(value, 2) else f"{abs(value):.2f}"
+        )
     if (
         name in ("before", "after")
         and 0 < abs(row["change"]) < min(abs(value) / 100, 1)
