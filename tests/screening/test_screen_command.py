@@ -1,6 +1,8 @@
 import csv
 import json
 import os
+import signal
+import subprocess
 import sys
 import time
 from contextlib import closing
@@ -154,6 +156,24 @@ def test_names_stay_text(events, capsys):
     assert "\x1b" not in printed
 
 
-def test_a_run_that_tests_nothing_fails(capsys):
-    assert main(["screen", "absent.csv"]) == 1
+def test_a_run_that_tests_nothing_fails_and_binds_no_later_run(capsys):
+    assert main([*COMMAND, "--variable", "absent"]) == 1
     assert "no sequence could be tested" in capsys.readouterr().err
+    assert main(COMMAND) == 0
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="signals a process group")
+def test_ctrl_c_ends_the_workers_quietly():
+    slow = ["screen", "data", "--permutations", "50000000", "--threads", "2", "-o", OUTPUT]
+    Path("data/s00.npy").unlink()
+    with subprocess.Popen(
+        [sys.executable, "-m", "kaprs", *slow],
+        stderr=subprocess.PIPE,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        while not OUTPUT.exists() or OUTPUT.read_bytes().count(b"\n") < 8:
+            assert process.poll() is None
+            time.sleep(0.01)
+        os.killpg(process.pid, signal.SIGINT)
+        assert (process.stderr.read(), process.wait()) == (b"", 130)

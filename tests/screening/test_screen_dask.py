@@ -63,3 +63,8 @@ def test_a_worker_killed_part_way_changes_nothing(client, sequences):
     assert screen(stream(), executor=client, confirm_below=1) == screen(sequences, confirm_below=1)
     victim.wait(30)
     assert not victim.is_running()
+
+
+def test_a_malformed_address_is_one_line(folder, capsys):
+    assert main(["screen", str(folder), "--scheduler", "127.0.0.1"]) == 1
+    assert "no Dask scheduler answers at '127.0.0.1'" in capsys.readouterr().err

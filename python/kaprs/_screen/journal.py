@@ -44,6 +44,9 @@ class Journal:
         try:
             self._lock()
             self._read()
+            if self.rows and all(row["error"] is not None for row in self.rows.values()):
+                # Such a run most likely lacked an option, and holds nothing to keep.
+                self.header, self.rows, self._sound_bytes = None, {}, 0
         except BaseException:
             self.close()
             raise
