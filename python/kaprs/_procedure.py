@@ -165,4 +165,4 @@ def judge_splits(
     else:
         test = fast_test if calibration.method == "fast" else joint_test
         pvalue, component_pvalues = test(parts, np.arange(first, first + len(values)))
-    return Evidence(values, first + best, float(values[best]), pvalue, null, component_pvalues)
+    return Evidence(values, first + best, float(values.max()), pvalue, null, component_pvalues)

@@ -94,7 +94,7 @@ impl FullKernel {
         self.fold_strips(
             &runtime.stage("centring"),
             0.5,
-            |end| tiles::padded(end),
+            tiles::padded,
             |sums, place, tile| {
                 dispatch!(runtime.backend, {
                     let mut columns = [0.0; SIDE];

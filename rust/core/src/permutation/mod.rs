@@ -19,9 +19,9 @@ use crate::scan::Scan;
 use crate::{Result, Runtime, memory};
 
 /// Statistics that differ by less than this share are tied: they differ by rounding alone.
-const TIE: f64 = 1e-9;
-/// Beyond this error, the rounded maxima would not be good to three digits.
-const LARGEST_ERROR: f64 = 1e-3;
+const TIE: f64 = 1e-8;
+/// Beyond this error in a direction, the rounded maxima would not be good to three digits.
+const LARGEST_ERROR: f64 = 3.5e-4;
 
 /// The least statistic that ties with this one.
 pub fn tie_threshold(statistic: f64) -> f64 {
@@ -93,7 +93,8 @@ impl<'a> Permuter<'a> {
     pub fn new(scan: &'a Scan, runtime: &Runtime) -> Result<Self> {
         let narrow = scan.full > 0 && scan.snapshots() <= narrow::MOST_SNAPSHOTS;
         let quantised = narrow.then(|| Quantised::new(scan, runtime)).transpose()?;
-        let quantised = quantised.filter(|quantised| quantised.error <= LARGEST_ERROR);
+        let quantised = quantised
+            .filter(|quantised| quantised.error <= LARGEST_ERROR * (scan.full as f64).sqrt());
         let observed = scan.observed();
         let maximum = observed.iter().copied().fold(0.0, f64::max);
         Ok(Self { scan, quantised, observed, maximum })

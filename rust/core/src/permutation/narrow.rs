@@ -12,11 +12,11 @@
 use std::ops::Range;
 
 use super::maxima::{Maxima, Swept};
-use super::quantise::{self, NarrowTile, Quantised};
+use super::quantise::{self, NarrowTile, Quantised, SPAN};
 use super::shuffle::Shuffler;
 use crate::scan::Scan;
 use crate::simd::{Aligned, Simd, dispatch};
-use crate::tiles::{self, Place, SIDE, window};
+use crate::tiles::{self, Place, window};
 use crate::{Result, Runtime};
 
 /// The permutations that share a row of memory: as many as the widest register holds.
@@ -116,41 +116,58 @@ fn sweep_tile<S: Simd>(
     ranks: &[Lanes<i16>],
     steps: &mut [Lanes<i32>],
 ) {
-    let (row_ranks, column_ranks) =
-        (window(ranks, place.rows.start), window(ranks, place.columns.start));
-    for lane in (0..GROUP).step_by(S::LANES) {
-        let mut columns = [simd.splat(0); SIDE];
-        for column in 0..SIDE {
-            columns[column] = simd.splat(tile.column_starts[column]);
+    for down in 0..place.rows.len().div_ceil(SPAN).min(2) {
+        let reach = place.width(place.rows.len().min((down + 1) * SPAN) - 1, 0);
+        for across in 0..reach.div_ceil(SPAN).min(2) {
+            for lane in (0..GROUP).step_by(S::LANES) {
+                sweep_square(simd, tile, place, (down, across, lane), ranks, steps);
+            }
         }
-        for first in (0..place.rows.len().min(SIDE)).step_by(ROWS) {
-            let values: &[_; ROWS] =
-                tile.values[first..].first_chunk().expect("whole groups of rows");
-            let (mut own, mut sums) = ([simd.splat(0); ROWS], [simd.splat(0); ROWS]);
+    }
+}
+
+/// One quarter of a tile, for one register of lanes. The quarters and rows that are passed over
+/// hold only zeros, so their sums and starts are zero too.
+#[inline(always)]
+fn sweep_square<S: Simd>(
+    simd: S,
+    tile: &NarrowTile,
+    place: &Place,
+    (down, across, lane): (usize, usize, usize),
+    ranks: &[Lanes<i16>],
+    steps: &mut [Lanes<i32>],
+) {
+    let (top, left) = (down * SPAN, across * SPAN);
+    let row_ranks = window(ranks, place.rows.start);
+    let column_ranks = &window(ranks, place.columns.start)[left..left + SPAN];
+    let mut columns = [simd.splat(0); SPAN];
+    for column in 0..SPAN {
+        columns[column] = simd.splat(tile.column_starts[down][left + column]);
+    }
+    for first in (top..place.rows.len().min(top + SPAN)).step_by(ROWS) {
+        let values: &[_; ROWS] = tile.values[first..].first_chunk().expect("whole groups of rows");
+        let (mut own, mut sums) = ([simd.splat(0); ROWS], [simd.splat(0); ROWS]);
+        for row in 0..ROWS {
+            own[row] = simd.load(&row_ranks[first + row][lane..]);
+            sums[row] = simd.splat(tile.row_starts[across][first + row]);
+        }
+        for column in 0..place.width(first + ROWS - 1, 0).saturating_sub(left).min(SPAN) {
+            let (other, mut sum) = (simd.load(&column_ranks[column][lane..]), columns[column]);
             for row in 0..ROWS {
-                own[row] = simd.load(&row_ranks[first + row][lane..]);
-                sums[row] = simd.splat(tile.row_starts[first + row]);
+                let value = simd.splat(values[row][left + column]);
+                simd.exchange(own[row], other, value, &mut sums[row], &mut sum);
             }
-            for column in 0..place.width(first + ROWS - 1, 0).min(SIDE) {
-                let (other, mut sum) = (simd.load(&column_ranks[column][lane..]), columns[column]);
-                for row in 0..ROWS {
-                    let value = simd.splat(values[row][column]);
-                    simd.exchange(own[row], other, value, &mut sums[row], &mut sum);
-                }
-                columns[column] = sum;
-            }
-            for row in 0..ROWS {
-                widen(
-                    simd,
-                    sums[row],
-                    tile.step,
-                    &mut steps[place.rows.start + first + row][lane..],
-                );
-            }
+            columns[column] = sum;
         }
-        for (&sum, steps) in columns.iter().zip(&mut steps[place.columns.clone()]) {
-            widen(simd, sum, tile.step, &mut steps[lane..]);
+        let steps = &mut steps[place.rows.start + first..][..ROWS];
+        for row in 0..ROWS {
+            widen(simd, sums[row], tile.step, &mut steps[row][lane..]);
         }
+    }
+    for (&sum, steps) in
+        columns.iter().zip(&mut steps[place.columns.start + left..place.columns.end])
+    {
+        widen(simd, sum, tile.step, &mut steps[lane..]);
     }
 }
 

@@ -6,19 +6,22 @@ use crate::decomposition::Sheaf;
 use crate::scan::Scan;
 use crate::simd::{Aligned, dispatch};
 use crate::statistic::Table;
-use crate::tiles::{self, Place, Row, SIDE, Tile, add_to, row_total};
+use crate::tiles::{self, Place, Row, SIDE, Tile, row_total};
 use crate::{Result, Runtime, memory};
 
-/// The most that the magnitudes in a row or column of a tile add up to, before rounding.
-const RANGE: f64 = 65534.0 - SIDE as f64;
+/// The entries that one 16-bit sum takes: half a row or column of a tile. A whole one would leave
+/// each entry too few bits for three digits.
+pub(super) const SPAN: usize = SIDE / 2;
+/// The most that the magnitudes in a span add up to, before rounding.
+const RANGE: f64 = 65534.0 - SPAN as f64;
 
 #[derive(Clone)]
 pub(super) struct NarrowTile {
     /// Each value twice over, as [`crate::simd::Simd::splat`] wants it.
     pub values: Tile<u32>,
-    /// Where the sums of the rows and columns start, so that none leaves 16 bits.
-    pub row_starts: Row<u32>,
-    pub column_starts: Row<u32>,
+    /// Where the sums of each span of the rows and columns start, so that none leaves 16 bits.
+    pub row_starts: [Row<u32>; 2],
+    pub column_starts: [Row<u32>; 2],
     /// The units in a step.
     pub step: i32,
 }
@@ -40,6 +43,13 @@ impl Totals {
         Self { offsets: tiles::padded(len), row_sums: tiles::padded(len), squared_error: 0.0 }
     }
 
+    /// Counts a span of a snapshot's row, of which the sweep will lack `offset`.
+    #[inline(always)]
+    fn count(&mut self, snapshot: usize, step: i64, sum: i32, offset: i32) {
+        self.offsets[snapshot] += step * i64::from(offset);
+        self.row_sums[snapshot] += step * i64::from(sum);
+    }
+
     fn add(&mut self, other: &Self) {
         self.offsets.iter_mut().zip(&other.offsets).for_each(|(sum, more)| *sum += more);
         self.row_sums.iter_mut().zip(&other.row_sums).for_each(|(sum, more)| *sum += more);
@@ -49,7 +59,7 @@ impl Totals {
 
 impl NarrowTile {
     pub fn new() -> Box<Self> {
-        let (values, zeros) = (Aligned([[0; SIDE]; SIDE]), [0; SIDE]);
+        let (values, zeros) = (Aligned([[0; SIDE]; SIDE]), [[0; SIDE]; 2]);
         Box::new(Self { values, row_starts: zeros, column_starts: zeros, step: 1 })
     }
 
@@ -58,48 +68,67 @@ impl NarrowTile {
         // Adding this rounds to a whole number, and leaves that number in the low bits.
         const ROUNDER: f64 = (3u64 << 51) as f64;
         let rows = &tile[..place.rows.len()];
-        let (mut widest, mut columns) = (0f64, [0.0; SIDE]);
-        for row in rows {
-            widest = widest.max(row_total(|column| row[column].abs()));
-            (0..SIDE).for_each(|column| columns[column] += row[column].abs());
-        }
-        let widest = widest.max(tiles::largest_magnitude(&columns));
-        let step = (widest / (RANGE * unit)).ceil().max(1.0);
+        let step = (widest_span(rows) / (RANGE * unit)).ceil().max(1.0);
         let (inverse, wide_step) = (1.0 / (step * unit), step as i64);
-        let (mut column_sums, mut errors) = ([0i32; SIDE], [0.0; SIDE]);
+        let (mut column_sums, mut errors) = ([[0i32; SIDE]; 2], [0.0; SIDE]);
         for (index, row) in rows.iter().enumerate() {
-            let (mut whole, mut squares) = ([0i32; SIDE], [0.0; SIDE]);
+            let mut whole = [0i32; SIDE];
             for column in 0..SIDE {
                 let shifted = row[column] * inverse + ROUNDER;
                 whole[column] = shifted.to_bits() as i32;
-                squares[column] = (shifted - ROUNDER - row[column] * inverse).powi(2);
+                errors[column] += (shifted - ROUNDER - row[column] * inverse).powi(2);
             }
             for column in 0..SIDE {
                 self.values[index][column] = twice(whole[column]);
-                column_sums[column] += whole[column];
+                column_sums[index / SPAN][column] += whole[column];
             }
-            // A partial sum stays within half the magnitudes of half the whole sum.
-            let sum: i32 = whole.iter().sum();
-            self.row_starts[index] = twice(-(sum / 2));
-            if let Some(totals) = &mut totals {
-                add_to(&mut errors, &squares);
-                totals.offsets[place.rows.start + index] += wide_step * i64::from(sum / 2);
-                totals.row_sums[place.rows.start + index] += wide_step * i64::from(sum);
+            for (starts, span) in self.row_starts.iter_mut().zip(whole.as_chunks::<SPAN>().0) {
+                // A partial sum stays within half the magnitudes of half the whole sum.
+                let sum: i32 = span.iter().sum();
+                starts[index] = twice(-(sum / 2));
+                if let Some(totals) = &mut totals {
+                    totals.count(place.rows.start + index, wide_step, sum, sum / 2);
+                }
             }
         }
         for index in rows.len()..rows.len().next_multiple_of(super::narrow::ROWS) {
-            (self.values[index], self.row_starts[index]) = ([0; SIDE], 0);
+            self.values[index] = [0; SIDE];
+            self.row_starts.iter_mut().for_each(|starts| starts[index] = 0);
         }
-        self.column_starts = column_sums.map(|sum| twice(sum / 2));
+        for (starts, sums) in self.column_starts.iter_mut().zip(&column_sums) {
+            (0..SIDE).for_each(|column| starts[column] = twice(sums[column] / 2));
+        }
         self.step = step as i32;
         if let Some(totals) = totals {
-            for (column, sum) in place.columns.clone().zip(column_sums) {
-                totals.offsets[column] += wide_step * i64::from(sum - sum / 2);
-                totals.row_sums[column] += wide_step * i64::from(sum);
+            for (column, sum) in
+                column_sums.into_iter().flat_map(|sums| place.columns.clone().zip(sums))
+            {
+                totals.count(column, wide_step, sum, sum - sum / 2);
             }
             totals.squared_error += 2.0 * step * step * row_total(|column| errors[column]);
         }
     }
+}
+
+/// The largest sum of magnitudes over a span of a row or column.
+#[inline(always)]
+fn widest_span(rows: &[Row]) -> f64 {
+    let mut widest = 0f64;
+    for rows in rows.chunks(SPAN) {
+        let mut columns = [0.0; SIDE];
+        for row in rows {
+            (0..SIDE).for_each(|column| columns[column] += row[column].abs());
+            for span in row.as_chunks::<SPAN>().0 {
+                let mut sums = [0.0; 4];
+                for four in span.as_chunks::<4>().0 {
+                    (0..4).for_each(|lane| sums[lane] += four[lane].abs());
+                }
+                widest = widest.max((sums[0] + sums[2]) + (sums[1] + sums[3]));
+            }
+        }
+        widest = widest.max(tiles::largest_magnitude(&columns));
+    }
+    widest
 }
 
 /// A thread's room for tiles that are not kept.
