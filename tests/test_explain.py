@@ -158,6 +158,16 @@ def test_triangles_use_the_threshold_of_the_kernel():
     assert found.loc["triangles", "before"] == expected > 0
 
 
+@pytest.mark.filterwarnings("error::RuntimeWarning", "ignore:the threshold")
+@pytest.mark.parametrize("scale", [1e-200, 1e200])
+def test_extreme_scales_are_handled_in_vectors_and_refused_in_weights(scale):
+    values = np.random.default_rng(0).random((10, 4, 4))
+    found, expected = (kaprs.explain(values[:, 0] * s, 5).summary for s in (scale, 1))
+    assert_allclose(found["effect"], expected["effect"])
+    with pytest.raises(ValueError, match="nearer to 1"):
+        kaprs.explain(values * scale, 5)
+
+
 def test_unlabelled_graphs_have_a_summary_and_no_nodes():
     graphs = [nx.path_graph(n) for n in (4, 5, 6)] + [nx.complete_graph(n) for n in (5, 7, 9)]
     found = kaprs.explain(kaprs.GraphSequence(graphs, labelled=False), 3, kernels="graphlet")

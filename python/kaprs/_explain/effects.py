@@ -11,6 +11,8 @@ Columns = dict[str, NDArray[Any]]
 
 # Sums over many snapshots are trusted to this relative precision.
 _ROUNDING = 1e-13
+#: Values beyond this or its inverse have no usable sums of squares.
+EXTREME = 1e140
 
 
 class Moments(NamedTuple):
@@ -29,13 +31,13 @@ def movement(before: Moments, after: Moments) -> Columns:
     """
     first, second = before.sums / before.n_snapshots, after.sums / after.n_snapshots
     total = before.squares + after.squares
-    if not np.isfinite(total).all():
-        raise ValueError("the values are too large to square: divide them by a common factor")
     change = second - first
     change[np.abs(change) <= _ROUNDING * (np.abs(first) + np.abs(second))] = 0.0
     within = total - before.sums * first - after.sums * second
     within[within <= _ROUNDING * total] = 0.0
     signal = change * np.sqrt(1 / (1 / before.n_snapshots + 1 / after.n_snapshots))
+    # Where the squares underflow, the lack of noise is an illusion.
+    signal[total < 1 / EXTREME**2] = 0.0
     noise = np.sqrt(within)
     means = {"before": first, "after": second, "change": change}
     return means | {"effect": effect(signal, noise), "signal": signal, "noise": noise}
@@ -51,12 +53,13 @@ def effect(signal: Floats, noise: Floats) -> Floats:
 def column_movement(values: Floats, change_point: int) -> Columns:
     """`movement` for each column of a table with a row for each snapshot."""
     # Squares lose their digits under a large common offset, and overflow at an extreme scale.
-    scale = np.abs(values).max(axis=0)
-    scale[scale == 0] = 1.0
-    centred = (values - values[0]) / scale
-    sides = np.split(centred, [change_point])
+    scale = np.ldexp(0.5, np.frexp(np.abs(values).max(axis=0))[1])
+    scaled = values / scale
+    sides = np.split(scaled - scaled[0], [change_point])
     moved = movement(*(Moments(s.sum(axis=0), (s * s).sum(axis=0), len(s)) for s in sides))
-    moved["before"], moved["after"] = (s.mean(axis=0) for s in np.split(values, [change_point]))
+    moved["before"], moved["after"] = (
+        s.mean(axis=0) * scale for s in np.split(scaled, [change_point])
+    )
     moved["change"] *= scale
     return moved
 

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from kaprs import _core
-from kaprs._explain.effects import Columns, Floats, Moments, effect, movement
+from kaprs._explain.effects import EXTREME, Columns, Floats, Moments, effect, movement
 
 
 class Degrees(NamedTuple):
@@ -22,10 +22,13 @@ def degrees(graphs: _core.Graphs, change_point: int) -> Degrees:
     _core.require_memory(160.0 * n_nodes, "the table of nodes")
     sums, squares, outgoing = np.zeros((3, 2, n_nodes))
     active, total = np.zeros((2, n))
+    largest = 0.0
     for position in range(n):
         sources, targets, weights = graphs.edges(position)
         side, width = int(position >= change_point), n_nodes
         nodes: Any = slice(None)
+        if weights is not None:
+            _check_scale(largest := max(largest, np.abs(weights).max(initial=0)), least=0)
         ends = np.concatenate([sources, targets])
         # With far more nodes than edges, sorting the ends beats sweeping the nodes.
         if n_nodes > 32 * len(ends):
@@ -38,12 +41,21 @@ def degrees(graphs: _core.Graphs, change_point: int) -> Degrees:
         if graphs.directed:
             outgoing[side, nodes] += np.bincount(ends[: len(sources)], weights, width)
         active[position], total[position] = np.count_nonzero(counts), strengths.sum() / 2
+    _check_scale(largest, least=1e20 / EXTREME)
     lengths = change_point, n - change_point
     by_node = movement(*map(Moments, sums, squares, lengths))
     if graphs.directed:
         by_node["out_change"] = outgoing[1] / lengths[1] - outgoing[0] / lengths[0]
         by_node["in_change"] = by_node["change"] - by_node["out_change"]
     return Degrees(by_node, active, total)
+
+
+def _check_scale(largest: float, least: float) -> None:
+    if largest > EXTREME or 0 < largest < least:
+        raise ValueError(
+            f"weights of size {largest:.3g} cannot be squared to explain a change: "
+            "multiply them all by a factor that brings them nearer to 1"
+        )
 
 
 def node_scores(nodes: Columns) -> Floats:
