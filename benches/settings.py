@@ -50,7 +50,7 @@ def _changing(generator: Callable[..., GraphSequence], n_nodes: int, **parameter
     return Setting(model)
 
 
-def _blocks(n_nodes: int, *matrices: NDArray[np.float64], **parameters: Any) -> Setting:
+def _blocks(n_nodes: int, *matrices: NDArray[Any], **parameters: Any) -> Setting:
     probability = list(matrices) if len(matrices) > 1 else matrices[0]
     return _changing(simulate.stochastic_block, n_nodes, probability=probability, **parameters)
 
@@ -108,7 +108,7 @@ def _independent(chances: Callable[[NDArray[np.int64], float], Any], *values: fl
     """`chances` gives the edges' probabilities, from the nodes' numbers and a value."""
 
     def draw(size: int, value: float, rng: np.random.Generator) -> NDArray[np.bool_]:
-        return np.less(rng.random((size, size)), chances(np.arange(size), value))
+        return np.asarray(rng.random((size, size)) < chances(np.arange(size), value))
 
     return _unlabelled(draw, *values)
 

@@ -88,7 +88,7 @@ def test_triples_equal_networkx_on_heavy_tails():
 
 def test_quadruples_equal_networkx_isomorphism():
     graph = nx.gnp_random_graph(11, 0.5, seed=3)
-    shapes = [g for g in nx.graph_atlas_g()[:19] if len(g) == 4]
+    shapes = [nx.graph_atlas(index) for index in range(8, 19)]
     expected = dict.fromkeys(CLASSES[4], 0)
     for nodes in itertools.combinations(graph, 4):
         shape = next(g for g in shapes if nx.is_isomorphic(g, graph.subgraph(nodes)))

@@ -89,12 +89,12 @@ def test_identity_free_kernels_on_graphs_of_different_sizes(unlabelled):
 
 
 def test_subtrees_tell_apart_what_networkx_does():
-    atlas = [graph for graph in nx.graph_atlas_g() if len(graph) == 6]
-    for graph in atlas:
+    drawn = [nx.gnm_random_graph(6, 6, seed=seed) for seed in range(40)]
+    for graph in drawn:
         nx.set_node_attributes(graph, "0", "start")
-    hashes = np.array([nx.weisfeiler_lehman_graph_hash(g, None, "start", 4) for g in atlas])
-    same = matrix_of(atlas, kernels.WeisfeilerLehman(4)) > 1 - 1e-9
-    assert same.sum() > len(atlas)
+    hashes = np.array([nx.weisfeiler_lehman_graph_hash(g, None, "start", 4) for g in drawn])
+    same = matrix_of(drawn, kernels.WeisfeilerLehman(4)) > 1 - 1e-9
+    assert same.sum() > len(drawn)
     assert (same == (hashes[:, None] == hashes)).all()
 
 

@@ -112,6 +112,9 @@ class Graphs:
     def pooled(self, runtime: Runtime) -> tuple[_Integers, _Integers, _Floats, _Floats]:
         """Every edge that ever occurs, sorted, with the sum of its weights and of their squares."""
 
+    def quadratic_forms(self, vectors: _Floats, runtime: Runtime) -> _Floats:
+        """Σ weight · u[source] · u[target] over each snapshot's edges, for each column u."""
+
 @final
 class Points:
     """One vector for each snapshot."""

@@ -81,7 +81,7 @@ def strengths(graphs: _core.Graphs, count: int, runtime: _core.Runtime) -> _Floa
     # Within a repeated eigenvalue the basis is arbitrary, and only the sum of strengths is not.
     # So such a group gives one feature, and none if the count would cut it in two.
     starts = np.flatnonzero(np.diff(values, prepend=np.inf, append=-np.inf) < -_TIE)
-    starts = starts[starts <= min(count, np.count_nonzero(values > _TIE))]
+    starts = starts[starts <= min(count, int(np.sum(values > _TIE)))]
     if len(starts) < 2:
         return graphs.quadratic_forms(active[:, None] / np.sqrt(n_nodes), runtime)
     columns = np.zeros((graphs.n_nodes, starts[-1]))
@@ -99,7 +99,9 @@ def _normalise(
     would be a perfect community, and crowd out the real ones.
     """
     weights /= np.abs(weights).max()
-    degrees = sum(np.bincount(ends, np.abs(weights), n_nodes) for ends in (sources, targets))
+    sizes = np.abs(weights)
+    degrees = np.bincount(sources, sizes, n_nodes) + np.bincount(targets, sizes, n_nodes)
+    del sizes
     scales = (degrees + np.sum(degrees) / np.count_nonzero(degrees)) ** -0.5
     weights *= scales[sources]
     weights *= scales[targets]
@@ -141,6 +143,6 @@ def _sparse_spectrum(
             maxiter=_SOLVER_RESTARTS,
         )
     except ArpackNoConvergence as partial:
-        values, vectors = partial.eigenvalues, partial.eigenvectors
+        values, vectors = partial.eigenvalues.real, partial.eigenvectors.real
     order = np.argsort(-values)
     return values[order] - 1, vectors[:, order]
