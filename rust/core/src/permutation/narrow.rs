@@ -21,8 +21,8 @@ use crate::{Result, Runtime};
 
 /// The permutations that share a row of memory: as many as the widest register holds.
 pub(super) const GROUP: usize = 32;
-/// The rows whose ranks and sums stay in registers.
-pub(super) const ROWS: usize = 4;
+/// The most rows whose ranks and sums stay in registers.
+pub(super) const MOST_ROWS: usize = 4;
 /// Ranks must fit in a lane.
 pub(super) const MOST_SNAPSHOTS: usize = 1 << 16;
 
@@ -69,6 +69,7 @@ impl Sweeper {
             let ranks = &mut group.ranks[..];
             for (lane, order) in (0..GROUP).zip(group.orders.chunks_mut(len)) {
                 shuffler.order(first + lane, order);
+                let lane = dispatch!(runtime.backend, simd => simd.lane_widened_to(lane)) % GROUP;
                 for (rank, &snapshot) in order.iter().enumerate() {
                     ranks[snapshot as usize][lane] = (rank ^ 0x8000) as i16;
                 }
@@ -119,17 +120,30 @@ fn sweep_tile<S: Simd>(
     for down in 0..place.rows.len().div_ceil(SPAN).min(2) {
         let reach = place.width(place.rows.len().min((down + 1) * SPAN) - 1, 0);
         for across in 0..reach.div_ceil(SPAN).min(2) {
-            for lane in (0..GROUP).step_by(S::LANES) {
-                sweep_square(simd, tile, place, (down, across, lane), ranks, steps);
+            // Two registers share each broadcast, where a group needs that many.
+            for lane in (0..GROUP).step_by(2 * S::LANES) {
+                match S::LANES {
+                    GROUP => {
+                        sweep_square::<S, 4, 1>(simd, tile, place, (down, across, 0), ranks, steps)
+                    }
+                    _ => sweep_square::<S, 2, 2>(
+                        simd,
+                        tile,
+                        place,
+                        (down, across, lane),
+                        ranks,
+                        steps,
+                    ),
+                }
             }
         }
     }
 }
 
-/// One quarter of a tile, for one register of lanes. The quarters and rows that are passed over
-/// hold only zeros, so their sums and starts are zero too.
+/// One quarter of a tile, holding `ROWS` rows of `WIDE` registers at a time. The quarters and rows
+/// that are passed over hold only zeros, so their sums and starts are zero too.
 #[inline(always)]
-fn sweep_square<S: Simd>(
+fn sweep_square<S: Simd, const ROWS: usize, const WIDE: usize>(
     simd: S,
     tile: &NarrowTile,
     place: &Place,
@@ -137,46 +151,51 @@ fn sweep_square<S: Simd>(
     ranks: &[Lanes<i16>],
     steps: &mut [Lanes<i32>],
 ) {
-    let (top, left) = (down * SPAN, across * SPAN);
+    let (top, left, step) = (down * SPAN, across * SPAN, tile.step);
+    let at = |register: usize| lane + register * S::LANES;
     let row_ranks = window(ranks, place.rows.start);
     let column_ranks = &window(ranks, place.columns.start)[left..left + SPAN];
-    let mut columns = [simd.splat(0); SPAN];
+    let blank = [simd.splat(0); WIDE];
+    let mut columns = [blank; SPAN];
     for column in 0..SPAN {
-        columns[column] = simd.splat(tile.column_starts[down][left + column]);
+        columns[column] = [simd.splat(tile.column_starts[down][left + column]); WIDE];
     }
     for first in (top..place.rows.len().min(top + SPAN)).step_by(ROWS) {
-        let values: &[_; ROWS] = tile.values[first..].first_chunk().expect("whole groups of rows");
-        let (mut own, mut sums) = ([simd.splat(0); ROWS], [simd.splat(0); ROWS]);
+        let values: &[_; ROWS] =
+            tile.values[across][first..].first_chunk().expect("whole groups of rows");
+        let (mut own, mut sums) = ([blank; ROWS], [blank; ROWS]);
         for row in 0..ROWS {
-            own[row] = simd.load(&row_ranks[first + row][lane..]);
-            sums[row] = simd.splat(tile.row_starts[across][first + row]);
+            for register in 0..WIDE {
+                own[row][register] = simd.load(&row_ranks[first + row][at(register)..]);
+            }
+            sums[row] = [simd.splat(tile.row_starts[across][first + row]); WIDE];
         }
         for column in 0..place.width(first + ROWS - 1, 0).saturating_sub(left).min(SPAN) {
-            let (other, mut sum) = (simd.load(&column_ranks[column][lane..]), columns[column]);
+            let (mut other, mut sum) = (blank, columns[column]);
+            for register in 0..WIDE {
+                other[register] = simd.load(&column_ranks[column][at(register)..]);
+            }
             for row in 0..ROWS {
-                let value = simd.splat(values[row][left + column]);
-                simd.exchange(own[row], other, value, &mut sums[row], &mut sum);
+                let value = simd.splat(values[row][column]);
+                for register in 0..WIDE {
+                    let (row_sum, column_sum) = (&mut sums[row][register], &mut sum[register]);
+                    simd.exchange(own[row][register], other[register], value, row_sum, column_sum);
+                }
             }
             columns[column] = sum;
         }
         let steps = &mut steps[place.rows.start + first..][..ROWS];
         for row in 0..ROWS {
-            widen(simd, sums[row], tile.step, &mut steps[row][lane..]);
+            for register in 0..WIDE {
+                simd.widen(sums[row][register], step, &mut steps[row][at(register)..]);
+            }
         }
     }
-    for (&sum, steps) in
+    for (sums, steps) in
         columns.iter().zip(&mut steps[place.columns.start + left..place.columns.end])
     {
-        widen(simd, sum, tile.step, &mut steps[lane..]);
-    }
-}
-
-/// `totals += step × sums`. Overflow on the way is harmless, as the final totals fit.
-#[inline(always)]
-fn widen<S: Simd>(simd: S, sums: S::Narrow, step: i32, totals: &mut [i32]) {
-    let (mut narrow, totals) = ([0; GROUP], &mut totals[..S::LANES]);
-    simd.store(sums, &mut narrow);
-    for lane in 0..S::LANES {
-        totals[lane] = totals[lane].wrapping_add(i32::from(narrow[lane]).wrapping_mul(step));
+        for register in 0..WIDE {
+            simd.widen(sums[register], step, &mut steps[at(register)..]);
+        }
     }
 }

@@ -17,13 +17,14 @@ const RANGE: f64 = 65534.0 - SPAN as f64;
 
 #[derive(Clone)]
 pub(super) struct NarrowTile {
-    /// Each value twice over, as [`crate::simd::Simd::splat`] wants it.
-    pub values: Tile<u32>,
+    /// Each value twice over, as [`crate::simd::Simd::splat`] wants it. The left half of
+    /// every row comes first, so that each quarter of the tile is read in one run of memory.
+    pub values: Aligned<[[[u32; SPAN]; SIDE]; 2]>,
     /// Where the sums of each span of the rows and columns start, so that none leaves 16 bits.
     pub row_starts: [Row<u32>; 2],
     pub column_starts: [Row<u32>; 2],
     /// The units in a step.
-    pub step: i32,
+    pub step: i16,
 }
 
 fn twice(value: i32) -> u32 {
@@ -59,7 +60,7 @@ impl Totals {
 
 impl NarrowTile {
     pub fn new() -> Box<Self> {
-        let (values, zeros) = (Aligned([[0; SIDE]; SIDE]), [[0; SIDE]; 2]);
+        let (values, zeros) = (Aligned([[[0; SPAN]; SIDE]; 2]), [[0; SIDE]; 2]);
         Box::new(Self { values, row_starts: zeros, column_starts: zeros, step: 1 })
     }
 
@@ -79,26 +80,26 @@ impl NarrowTile {
                 errors[column] += (shifted - ROUNDER - row[column] * inverse).powi(2);
             }
             for column in 0..SIDE {
-                self.values[index][column] = twice(whole[column]);
                 column_sums[index / SPAN][column] += whole[column];
             }
-            for (starts, span) in self.row_starts.iter_mut().zip(whole.as_chunks::<SPAN>().0) {
+            for (half, span) in whole.as_chunks::<SPAN>().0.iter().enumerate() {
+                (0..SPAN).for_each(|column| self.values[half][index][column] = twice(span[column]));
                 // A partial sum stays within half the magnitudes of half the whole sum.
                 let sum: i32 = span.iter().sum();
-                starts[index] = twice(-(sum / 2));
+                self.row_starts[half][index] = twice(-(sum / 2));
                 if let Some(totals) = &mut totals {
                     totals.count(place.rows.start + index, wide_step, sum, sum / 2);
                 }
             }
         }
-        for index in rows.len()..rows.len().next_multiple_of(super::narrow::ROWS) {
-            self.values[index] = [0; SIDE];
+        for index in rows.len()..rows.len().next_multiple_of(super::narrow::MOST_ROWS) {
+            self.values.iter_mut().for_each(|half| half[index] = [0; SPAN]);
             self.row_starts.iter_mut().for_each(|starts| starts[index] = 0);
         }
         for (starts, sums) in self.column_starts.iter_mut().zip(&column_sums) {
             (0..SIDE).for_each(|column| starts[column] = twice(sums[column] / 2));
         }
-        self.step = step as i32;
+        self.step = step as i16;
         if let Some(totals) = totals {
             for (column, sum) in
                 column_sums.into_iter().flat_map(|sums| place.columns.clone().zip(sums))
@@ -153,6 +154,8 @@ impl Quantised {
         let (grid, len) = (scan.parts.grid, scan.snapshots());
         // No part of a row of a centred matrix of norm 1 sums to more than √(n / 8).
         let unit = 0.4 * (len as f64).sqrt() / f64::from(i32::MAX);
+        // Nor do the magnitudes in a span sum to more than 4, and a step must fit in 16 bits.
+        let unit = unit.max(4.1 / (RANGE * f64::from(i16::MAX)));
         let bytes = grid.tile_count() * scan.full * size_of::<NarrowTile>();
         let keep = bytes <= runtime.memory_budget / 4
             && memory::require(2.0 * bytes as f64, "the rounded kernels").is_ok();

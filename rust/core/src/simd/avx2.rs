@@ -82,6 +82,27 @@ impl Simd for Avx2 {
         }
     }
 
+    /// One instruction widens and multiplies the even lanes, and another the odd ones.
+    #[inline(always)]
+    fn widen(self, sums: __m256i, step: i16, totals: &mut [i32]) {
+        for (half, totals) in totals[..16].as_chunks_mut::<8>().0.iter_mut().enumerate() {
+            let factors = i32::from(step as u16) << (16 * half);
+            // SAFETY: `self` proves the feature, and eight totals are a register.
+            unsafe {
+                let (totals, terms) = (
+                    totals.as_mut_ptr().cast(),
+                    _mm256_madd_epi16(sums, _mm256_set1_epi32(factors)),
+                );
+                _mm256_storeu_si256(totals, _mm256_add_epi32(_mm256_loadu_si256(totals), terms));
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn lane_widened_to(self, total: usize) -> usize {
+        total / 16 * 16 + total % 8 * 2 + total % 16 / 8
+    }
+
     /// Left to itself, the compiler splits some of these into single lanes.
     #[inline(always)]
     fn add_product(self, total: Eight, a: Eight, b: Eight) -> Eight {

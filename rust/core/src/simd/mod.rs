@@ -49,6 +49,22 @@ pub(crate) trait Simd: Copy {
         column: &mut Self::Narrow,
     );
 
+    /// Adds `step` times each lane to one of the first [`Self::LANES`] totals, wrapping.
+    #[inline(always)]
+    fn widen(self, sums: Self::Narrow, step: i16, totals: &mut [i32]) {
+        let (mut narrow, totals) = ([0; 32], &mut totals[..Self::LANES]);
+        self.store(sums, &mut narrow);
+        for lane in 0..Self::LANES {
+            totals[lane] = totals[lane].wrapping_add(i32::from(narrow[lane]) * i32::from(step));
+        }
+    }
+
+    /// Over registers that lie side by side, the lane that [`Self::widen`] adds to this total.
+    #[inline(always)]
+    fn lane_widened_to(self, total: usize) -> usize {
+        total
+    }
+
     /// `a * b + c`, fused where the hardware does that.
     #[inline(always)]
     fn multiply_add(self, a: f64, b: f64, c: f64) -> f64 {
