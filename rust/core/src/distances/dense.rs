@@ -208,8 +208,9 @@ fn panel_product<const ROWS: usize>(
             held[row].copy_from_slice(&sums[group * ROWS + row][first_column..][..PANEL]);
         }
         for (left, right) in rows.iter().zip(columns) {
-            for row in 0..ROWS {
-                for column in 0..PANEL {
+            // With the rows outermost, the compiler vectorises across them by AVX-512's gathers.
+            for column in 0..PANEL {
+                for row in 0..ROWS {
                     held[row][column] =
                         step(left[group * ROWS + row], right[column], held[row][column]);
                 }

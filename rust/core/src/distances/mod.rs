@@ -4,6 +4,8 @@ mod dense;
 mod hamming;
 mod median;
 mod sparse;
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 

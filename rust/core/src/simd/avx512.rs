@@ -1,9 +1,10 @@
 //! AVX-512: 32 narrow lanes, with masks.
 
 use std::arch::x86_64::*;
+use std::mem::transmute;
 
 use super::avx2::Avx2;
-use super::{Eight, Four, Simd};
+use super::{Eight, Four, Simd, Words};
 
 /// Proof that the CPU has AVX-512 F, BW, DQ and VL, and all that the AVX2 back end needs.
 #[derive(Clone, Copy, Debug)]
@@ -26,6 +27,25 @@ impl Avx512 {
         }
         // SAFETY: `self` proves that the CPU has these features.
         unsafe { enabled(self, work) }
+    }
+}
+
+/// `row += value; column -= value` in the chosen lanes. Given intrinsics, the compiler zeroes the
+/// other lanes of `value` first, so that an entry of the sweep takes four operations for three.
+#[target_feature(enable = "avx512f,avx512bw")]
+#[inline]
+fn transfer(chosen: __mmask32, value: __m512i, row: &mut __m512i, column: &mut __m512i) {
+    // SAFETY: the feature is enabled, and only the named registers are touched.
+    unsafe {
+        std::arch::asm!(
+            "vpaddw {row} {{{chosen}}}, {row}, {value}",
+            "vpsubw {column} {{{chosen}}}, {column}, {value}",
+            chosen = in(kreg) chosen,
+            value = in(zmm_reg) value,
+            row = inout(zmm_reg) *row,
+            column = inout(zmm_reg) *column,
+            options(pure, nomem, nostack, preserves_flags),
+        );
     }
 }
 
@@ -62,16 +82,16 @@ impl Simd for Avx512 {
         column: &mut __m512i,
     ) {
         // SAFETY: `self` proves the feature.
-        unsafe {
-            let earlier = _mm512_cmplt_epi16_mask(column_rank, row_rank);
-            *row = _mm512_mask_add_epi16(*row, earlier, *row, value);
-            *column = _mm512_mask_sub_epi16(*column, earlier, *column, value);
-        }
+        unsafe { transfer(_mm512_cmplt_epi16_mask(column_rank, row_rank), value, row, column) }
     }
 
     #[inline(always)]
     fn add_product(self, total: Eight, a: Eight, b: Eight) -> Eight {
-        self.0.add_product(total, a, b)
+        // SAFETY: `self` proves the feature, and any eight doubles are a register.
+        unsafe {
+            let [total, a, b] = transmute::<[Eight; 3], [__m512d; 3]>([total, a, b]);
+            transmute::<__m512d, Eight>(_mm512_fmadd_pd(a, b, total))
+        }
     }
 
     #[inline(always)]
@@ -81,11 +101,50 @@ impl Simd for Avx512 {
 
     #[inline(always)]
     fn larger(self, a: Eight, b: Eight) -> Eight {
-        self.0.larger(a, b)
+        // SAFETY: `self` proves the feature, and any eight doubles are a register.
+        unsafe {
+            let [a, b] = transmute::<[Eight; 2], [__m512d; 2]>([a, b]);
+            transmute::<__m512d, Eight>(_mm512_max_pd(b, a))
+        }
     }
 
     #[inline(always)]
     fn add_transposed(self, sums: [Four; 4], rows: [&Four; 4]) -> [Four; 4] {
         self.0.add_transposed(sums, rows)
+    }
+
+    /// As with AVX2. Left to itself, the compiler gathers eight words of each column.
+    #[inline(always)]
+    fn count_differences(
+        self,
+        rows: &[Words],
+        row: usize,
+        columns: &[Words],
+        part: usize,
+    ) -> [u16; 16] {
+        // SAFETY: `self` proves the feature, and each load reads eight words of a checked slice.
+        unsafe {
+            let ones = _mm_setr_epi8(0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4);
+            let (ones, half) = (_mm512_broadcast_i32x4(ones), _mm512_set1_epi8(15));
+            let mut sums = [_mm512_setzero_si512(); 2];
+            for (own, others) in rows.iter().zip(columns) {
+                let (own, others) =
+                    (_mm512_set1_epi64(own[row] as i64), &others[16 * part..][..16]);
+                for at in 0..2 {
+                    let bits =
+                        _mm512_xor_si512(own, _mm512_loadu_si512(others[8 * at..].as_ptr().cast()));
+                    let low = _mm512_shuffle_epi8(ones, _mm512_and_si512(bits, half));
+                    let high = _mm512_and_si512(_mm512_srli_epi16::<4>(bits), half);
+                    let both = _mm512_add_epi8(low, _mm512_shuffle_epi8(ones, high));
+                    sums[at] = _mm512_add_epi8(sums[at], both);
+                }
+            }
+            let mut counts = [_mm_setzero_si128(); 2];
+            for at in 0..2 {
+                counts[at] =
+                    _mm512_cvtepi64_epi16(_mm512_sad_epu8(sums[at], _mm512_setzero_si512()));
+            }
+            transmute::<[__m128i; 2], [u16; 16]>(counts)
+        }
     }
 }

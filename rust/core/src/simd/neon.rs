@@ -1,51 +1,114 @@
-//! NEON: 8 narrow lanes.
+//! NEON: 16 narrow lanes, in two registers.
 
 use std::arch::aarch64::*;
+use std::mem::transmute;
 
-use super::Simd;
+use super::{Eight, Four, Simd, Words};
 
 /// Every 64-bit ARM processor has NEON.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Neon;
 
 impl Simd for Neon {
-    type Narrow = int16x8_t;
-    const LANES: usize = 8;
+    /// A broadcast is an operation of its own here, so two registers share each.
+    type Narrow = [int16x8_t; 2];
+    const LANES: usize = 16;
     const PRODUCT_ROWS: usize = 2;
 
     #[inline(always)]
-    fn load(self, values: &[i16]) -> int16x8_t {
-        // SAFETY: the slice is a register long.
-        unsafe { vld1q_s16(values[..8].as_ptr()) }
+    fn load(self, values: &[i16]) -> Self::Narrow {
+        // SAFETY: the slice is two registers long.
+        unsafe { values[..16].as_ptr().cast::<Self::Narrow>().read_unaligned() }
     }
 
     #[inline(always)]
-    fn store(self, vector: int16x8_t, values: &mut [i16]) {
-        // SAFETY: the slice is a register long.
-        unsafe { vst1q_s16(values[..8].as_mut_ptr(), vector) }
+    fn store(self, vector: Self::Narrow, values: &mut [i16]) {
+        // SAFETY: the slice is two registers long.
+        unsafe { values[..16].as_mut_ptr().cast::<Self::Narrow>().write_unaligned(vector) }
     }
 
     #[inline(always)]
-    fn splat(self, twice: u32) -> int16x8_t {
+    fn splat(self, twice: u32) -> Self::Narrow {
         // SAFETY: NEON is part of the target.
-        unsafe { vreinterpretq_s16_u32(vdupq_n_u32(twice)) }
+        unsafe { [vreinterpretq_s16_u32(vdupq_n_u32(twice)); 2] }
     }
 
     #[inline(always)]
     fn exchange(
         self,
-        row_rank: int16x8_t,
-        column_rank: int16x8_t,
-        value: int16x8_t,
-        row: &mut int16x8_t,
-        column: &mut int16x8_t,
+        row_rank: Self::Narrow,
+        column_rank: Self::Narrow,
+        value: Self::Narrow,
+        row: &mut Self::Narrow,
+        column: &mut Self::Narrow,
     ) {
-        // SAFETY: NEON is part of the target.
+        for half in 0..2 {
+            // SAFETY: NEON is part of the target.
+            unsafe {
+                let earlier = vreinterpretq_s16_u16(vcltq_s16(column_rank[half], row_rank[half]));
+                let chosen = vandq_s16(earlier, value[half]);
+                row[half] = vaddq_s16(row[half], chosen);
+                column[half] = vsubq_s16(column[half], chosen);
+            }
+        }
+    }
+
+    /// Left to itself, the compiler vectorises some loops across their items, by shuffles.
+    #[inline(always)]
+    fn add_product(self, total: Eight, a: Eight, b: Eight) -> Eight {
+        // SAFETY: NEON is part of the target, and any eight doubles are four registers.
         unsafe {
-            let earlier = vreinterpretq_s16_u16(vcltq_s16(column_rank, row_rank));
-            let chosen = vandq_s16(earlier, value);
-            *row = vaddq_s16(*row, chosen);
-            *column = vsubq_s16(*column, chosen);
+            let [mut total, a, b] = transmute::<[Eight; 3], [[float64x2_t; 4]; 3]>([total, a, b]);
+            for at in 0..4 {
+                total[at] = vfmaq_f64(total[at], a[at], b[at]);
+            }
+            transmute::<[float64x2_t; 4], Eight>(total)
+        }
+    }
+
+    /// Left to itself, the compiler adds and stores one lane at a time.
+    #[inline(always)]
+    fn add_transposed(self, sums: [Four; 4], rows: [&Four; 4]) -> [Four; 4] {
+        // SAFETY: NEON is part of the target, four doubles are two registers, and each load reads
+        // two doubles of a row.
+        unsafe {
+            let mut sums = transmute::<[Four; 4], [[float64x2_t; 2]; 4]>(sums);
+            for column in [0, 2] {
+                for half in 0..2 {
+                    let even = vld1q_f64(rows[2 * half][column..].as_ptr());
+                    let odd = vld1q_f64(rows[2 * half + 1][column..].as_ptr());
+                    sums[column][half] = vaddq_f64(sums[column][half], vzip1q_f64(even, odd));
+                    sums[column + 1][half] =
+                        vaddq_f64(sums[column + 1][half], vzip2q_f64(even, odd));
+                }
+            }
+            transmute::<[[float64x2_t; 2]; 4], [Four; 4]>(sums)
+        }
+    }
+
+    /// Counts the ones of each byte, and sums across bytes only at the end.
+    #[inline(always)]
+    fn count_differences(
+        self,
+        rows: &[Words],
+        row: usize,
+        columns: &[Words],
+        part: usize,
+    ) -> [u16; 16] {
+        // SAFETY: NEON is part of the target, and each load reads two words of a checked slice.
+        unsafe {
+            let mut sums = [vdupq_n_u8(0); 8];
+            for (own, others) in rows.iter().zip(columns) {
+                let (own, others) = (vdupq_n_u64(own[row]), &others[16 * part..][..16]);
+                for at in 0..8 {
+                    let bits = veorq_u64(own, vld1q_u64(others[2 * at..].as_ptr()));
+                    sums[at] = vaddq_u8(sums[at], vcntq_u8(vreinterpretq_u8_u64(bits)));
+                }
+            }
+            // Three rounds of adding neighbours bring a word's eight bytes into one lane.
+            let pair = |at: usize| vpaddq_u16(vpaddlq_u8(sums[at]), vpaddlq_u8(sums[at + 1]));
+            let counts = [vpaddq_u16(pair(0), pair(2)), vpaddq_u16(pair(4), pair(6))];
+            transmute::<[uint16x8_t; 2], [u16; 16]>(counts)
         }
     }
 }
