@@ -96,7 +96,8 @@ impl Simd for Avx512 {
 
     #[inline(always)]
     fn top_bits(self, bytes: &[u8; 64]) -> u64 {
-        self.0.top_bits(bytes)
+        // SAFETY: `self` proves the feature, and any 64 bytes are a register.
+        unsafe { _mm512_movepi8_mask(transmute::<[u8; 64], __m512i>(*bytes)) }
     }
 
     #[inline(always)]

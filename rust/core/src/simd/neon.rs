@@ -86,6 +86,19 @@ impl Simd for Neon {
         }
     }
 
+    /// Gives each byte the value of its place, and adds neighbours until eight are one.
+    #[inline(always)]
+    fn top_bits(self, bytes: &[u8; 64]) -> u64 {
+        // SAFETY: NEON is part of the target, and any 64 bytes are four registers.
+        unsafe {
+            let bytes = transmute::<[u8; 64], [int8x16_t; 4]>(*bytes);
+            let places = vreinterpretq_u8_u64(vdupq_n_u64(0x8040_2010_0804_0201));
+            let bits = |at: usize| vandq_u8(vcltzq_s8(bytes[at]), places);
+            let fours = vpaddq_u8(vpaddq_u8(bits(0), bits(1)), vpaddq_u8(bits(2), bits(3)));
+            vgetq_lane_u64::<0>(vreinterpretq_u64_u8(vpaddq_u8(fours, fours)))
+        }
+    }
+
     /// Counts the ones of each byte, and sums across bytes only at the end.
     #[inline(always)]
     fn count_differences(
