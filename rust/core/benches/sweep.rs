@@ -26,7 +26,12 @@ macro_rules! repeat {
         for _ in 0..ROUNDS {
             // SAFETY: the back end proves the instruction, and the registers are declared clobbered.
             unsafe {
-                std::arch::asm!(".rept 4", ".irp n,0,1,2,3,4,5,6,7", $addition, ".endr", ".endr", clobber_abi("C"));
+                std::arch::asm!(
+                    ".irp n, 0,1,2,3,4,5,6,7, 0,1,2,3,4,5,6,7, 0,1,2,3,4,5,6,7, 0,1,2,3,4,5,6,7",
+                    $addition,
+                    ".endr",
+                    clobber_abi("C"),
+                );
             }
         }
     };
