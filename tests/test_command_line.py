@@ -188,6 +188,13 @@ def test_an_error_is_one_line_that_names_its_cause(mail, run, line, status, caus
     assert "unexpected" not in err
 
 
+def test_python_keywords_are_flags_too(mail, run):
+    short = run("detect mail.csv --permutations 99 --seed 1 --threads 1 --confidence 0.9")
+    long = run("detect mail.csv --n-permutations 99 --rng 1 --n-threads 1 --confidence-level 0.9")
+    assert short[0] == 0
+    assert long == short
+
+
 def test_a_warning_is_one_line_and_reaches_the_json(run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     np.save("sticky.npy", simulate.erdos_renyi(80, 30, 0.2, stickiness=0.6, rng=0).to_numpy())

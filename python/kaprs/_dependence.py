@@ -38,7 +38,7 @@ def diagnose(decomposition: Decomposition, can_allow_for_it: bool = True) -> Non
     """Warn if snapshots resemble their neighbours more than change points would explain."""
     if is_dependent(decomposition):
         remedy = (
-            'Use dependence="auto" with method="permutation" (--dependence auto)'
+            'Use dependence="auto" (--dependence auto)'
             if can_allow_for_it
             else "Use only snapshots far enough apart to be independent"
         )

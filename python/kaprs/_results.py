@@ -94,6 +94,11 @@ class Result:
             return str(position)
         return f"{position} ({shown_time(self.snapshot_times[position])})"
 
+    def _hinted(self, text: str, clear: bool) -> str:
+        from kaprs._hints import hint
+
+        return f"{text}\n  {advice}" if (advice := hint(self, clear)) else text
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Result) and self.to_dict() == other.to_dict()
 
@@ -178,10 +183,11 @@ class Detection(_Test):
     def __repr__(self) -> str:
         where = f"snapshot {self._at(self.change_point)}"
         if self.pvalue <= _WEAK:
-            return f"Detection: a change at {where}; {self._evidence()}"
-        return (
+            return self._hinted(f"Detection: a change at {where}; {self._evidence()}", True)
+        return self._hinted(
             f"Detection: weak evidence, so no clear change; {self._evidence()}. "
-            f"The best candidate is {where}"
+            f"The best candidate is {where}",
+            False,
         )
 
 
@@ -195,7 +201,7 @@ class Interval(_Test):
     def __repr__(self) -> str:
         where = f"snapshots {self._at(self.start)} to {self._at(self.stop - 1)}"
         if self.pvalue <= _WEAK:
-            return f"Interval: {where} differ from the rest; {self._evidence()}"
+            return self._hinted(f"Interval: {where} differ from the rest; {self._evidence()}", True)
         return (
             f"Interval: weak evidence, so no stretch stands out; {self._evidence()}. "
             f"The best candidate is {where}"
@@ -210,7 +216,8 @@ class Comparison(_Test):
     component_pvalues: dict[str, float] | None
 
     def __repr__(self) -> str:
-        verdict = "the groups differ" if self.pvalue <= _WEAK else "weak evidence of a difference"
+        clear = self.pvalue <= _WEAK
+        verdict = "the groups differ" if clear else "weak evidence, so no clear difference"
         sizes = f"{self.n_before} against {counted(self.n_snapshots - self.n_before, 'snapshot')}"
         return f"Comparison: {verdict} ({sizes}); {self._evidence()}"
 
@@ -240,7 +247,8 @@ class Segmentation(_KernelResult):
         among = f"among {counted(self.n_snapshots, 'snapshot')} at level {self.options['alpha']:g}"
         changes = zip(self.change_points, self.pvalues, strict=True)
         lines = [f"snapshot {self._at(point)}, p = {pvalue:.3g}" for point, pvalue in changes]
-        return "\n  ".join([f"Segmentation: {found} found {among}", *lines])
+        text = "\n  ".join([f"Segmentation: {found} found {among}", *lines])
+        return self._hinted(text, bool(lines))
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -276,4 +284,5 @@ class Location(_KernelResult):
             f"{self._at(self.high)}"
         )
         vague = 2 * len(self.candidates) > len(self.splits) > 1
-        return text + ". That is most of those tried, so the evidence for it is weak" * vague
+        text += ". That is most of those tried, so the evidence for it is weak" * vague
+        return self._hinted(text, not vague)

@@ -139,7 +139,9 @@ def add_procedure_options(
     group = parser.add_argument_group("the test")
     for keyword, (flag, settings) in _FLAGS.items():
         if keyword not in without:
-            action = group.add_argument(flag, dest=keyword, **settings)
+            # The Python keyword is a flag too, for those who know it.
+            spellings = dict.fromkeys([flag, "--" + keyword.replace("_", "-")])
+            action = group.add_argument(*spellings, dest=keyword, **settings)
             action.help = argparse.SUPPRESS if keyword in hidden else action.help
     return group
 

@@ -99,6 +99,7 @@ def add_locating_options(group: argparse._ArgumentGroup) -> None:
     group.add_argument("--locate", action="store_true", help="say where else the change could be")
     group.add_argument(
         "--confidence",
+        "--confidence-level",
         dest="confidence_level",
         type=probability,
         metavar="LEVEL",

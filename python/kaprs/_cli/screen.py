@@ -66,6 +66,7 @@ def add_commands(commands: Commands) -> None:
     )
     add(
         "--permutations",
+        "--n-permutations",
         dest="n_permutations",
         type=flags.whole_number(1),
         metavar="N",

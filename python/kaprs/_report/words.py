@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from kaprs._explain.result import Explanation
+from kaprs._hints import hint
 from kaprs._input.wording import counted, printable, quoted, shown_time
 from kaprs._results import Comparison, Detection, Interval, Location, Result, Segmentation
 
@@ -129,6 +130,8 @@ def sentences(result: Result, alpha: float = LEVEL) -> list[str]:
         lines += [*gist(result), *ABOUT_EFFECTS]
     if lags := getattr(result, "lags", None):
         lines.append(f"The test allows for resemblance up to {counted(lags, 'snapshot')} apart.")
+    if advice := hint(result, clear):
+        lines.append(advice)
     return lines
 
 

@@ -54,6 +54,8 @@ def resolve(kernels: str | Kernel | Iterable[str | Kernel], data: Data) -> tuple
         kind = "labelled" if data.labelled else "unlabelled"
     chosen: tuple[Kernel, ...] = ()
     for item in (kernels,) if isinstance(kernels, str | Kernel) else kernels:
+        if isinstance(item, Mapping) and "kind" in item:
+            item = _from_record(item)
         if not isinstance(item, str | Kernel):
             raise TypeError(_not_a_kernel(item))
         chosen += _from_text(item, kind) if isinstance(item, str) else (item,)
@@ -100,6 +102,16 @@ def _from_text(text: str, kind: str) -> tuple[Kernel, ...]:
         kernel(**preset, **(parameters if hasattr(kernel, "threshold") else {}))
         for kernel, preset in members
     )
+
+
+def _from_record(record: Mapping[str, Any]) -> Kernel:
+    """A kernel as a result's `to_dict` writes it."""
+    parameters = dict(record)
+    kind = parameters.pop("kind")
+    for kernel, _ in _NAMED.values():
+        if kernel.__name__ == kind:
+            return _build(kind, kernel, parameters)
+    raise ValueError(f"the kernel {quoted(kind)} cannot be rebuilt from JSON: pass the object")
 
 
 def _parse(text: str) -> tuple[str, dict[str, Any]]:
