@@ -183,3 +183,15 @@ def test_a_report_needs_the_data_of_its_result(graphs, tmp_path):
     with pytest.raises(ValueError, match="has 30 snapshots"):
         kaprs.write_report(tmp_path / "report.html", graphs[:30], kaprs.detect(graphs, rng=0))
     assert not list(tmp_path.iterdir())
+
+
+def test_networks_of_correlations_show_their_weight():
+    rng = np.random.default_rng(0)
+    samples = rng.normal(size=(2000, 6))
+    samples[1000:] += rng.normal(size=(1000, 1))
+    graphs = kaprs.GraphSequence.from_signals(samples, window="1s", sampling_rate=50)
+    for result in (kaprs.segment(graphs, rng=0), kaprs.detect_interval(graphs, rng=0)):
+        np.testing.assert_allclose(result.activity, graphs.to_numpy().sum((1, 2)) / 2)
+        assert result.plot().get_ylabel() == "total weight"
+        assert "20 (20)" not in repr(result)
+    assert "a total weight of" in kaprs.explain(graphs, 20)._repr_html_()

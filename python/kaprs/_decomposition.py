@@ -74,8 +74,8 @@ class Problem:
     #: The option `kernels` in a form that can be used again.
     kernels: str | tuple[str | Kernel, ...]
     times: NDArray[Any] | None
-    #: The edges in each snapshot, if the snapshots are graphs.
-    activity: NDArray[np.int64] | None
+    #: The snapshots, if they are graphs.
+    graphs: GraphSequence | None
 
     def decompose(self, start: int = 0, stop: int | None = None, band: int = 0) -> Decomposition:
         """The parts of a stretch, with its own bandwidths and centring.
@@ -89,6 +89,18 @@ class Problem:
         """Refuse an interval scan that would not fit, before any pass over the pairs."""
         _core.require_memory(8.0 * self.core.full_rank_count() * self.n**2, "the interval scan")
 
+    def activity(self, for_timeline: bool) -> NDArray[Any] | None:
+        """Each snapshot's number of edges, or its total weight if a timeline would be flat."""
+        if self.graphs is None:
+            return None
+        counts = self.graphs.n_edges
+        if not for_timeline or not self.graphs.weighted or np.ptp(counts):
+            return counts
+        weights = (self.graphs._graphs.edges(position)[2] for position in range(self.n))
+        with np.errstate(over="ignore", invalid="ignore"):
+            totals = np.array([counts[0] if w is None else w.sum() for w in weights], np.float64)
+            return totals if np.isfinite(np.abs(totals).sum()) else counts
+
     def time(self, position: int) -> Any:
         """A snapshot's label."""
         label = position if self.times is None else self.times[position]
@@ -100,7 +112,7 @@ def problem_of(
 ) -> Problem:
     """Take the data through the door, and compute what the kernels need of it."""
     kernels = kernels_of(kernels)
-    activity = None
+    graphs = None
     if isinstance(data, KernelMatrices):
         n, names, times = data.n_snapshots, _chosen_matrices(data, kernels), data._times
         _check_length(n, fewest)
@@ -113,8 +125,8 @@ def problem_of(
         names = _distinct([kernel.name for kernel in chosen])
         sources = [kernel._source(data, runtime) for kernel in chosen]
         if isinstance(data, GraphSequence):
-            times, activity = data._times, data.n_edges
-    return Problem(_core.Problem(sources, runtime), runtime, n, names, kernels, times, activity)
+            times, graphs = data._times, data
+    return Problem(_core.Problem(sources, runtime), runtime, n, names, kernels, times, graphs)
 
 
 def kernels_of(kernels: Any) -> str | tuple[str | Kernel, ...]:

@@ -56,5 +56,7 @@ def detect_interval(
         start=start,
         stop=stop,
         null_distribution=null,
-        **calibration.record(problem, window=window, early_stopping=calibration.early_stopping),
+        **calibration.record(
+            problem, for_timeline=True, window=window, early_stopping=calibration.early_stopping
+        ),
     )

@@ -84,7 +84,9 @@ class Calibration:
             return exceedances / len(null)
         return (1 + exceedances) / (1 + len(null))
 
-    def record(self, problem: Problem, **more_options: Any) -> dict[str, Any]:
+    def record(
+        self, problem: Problem, *, for_timeline: bool = False, **more_options: Any
+    ) -> dict[str, Any]:
         """The fields that all results share."""
         options = {"kernels": problem.kernels, "method": self.method}
         shared = {"n_permutations": self.n_permutations, "dependence": self.dependence}
@@ -93,7 +95,7 @@ class Calibration:
             "options": {**options, **shared, **more_options, "rng": self.seed},
             "snapshot_times": None if problem.times is None else problem.times.copy(),
             "kernels": problem.names,
-            "activity": problem.activity,
+            "activity": problem.activity(for_timeline),
             "lags": self.lags,
             "block_length": self.block_length,
         }

@@ -90,9 +90,9 @@ class Result:
 
     def _at(self, position: int) -> str:
         """A position, with its label if it has one."""
-        if self.snapshot_times is None:
-            return str(position)
-        return f"{position} ({shown_time(self.snapshot_times[position])})"
+        times = self.snapshot_times
+        label = str(position) if times is None else shown_time(times[position])
+        return label if label == str(position) else f"{position} ({label})"
 
     def _hinted(self, text: str, clear: bool) -> str:
         from kaprs._hints import hint
@@ -116,8 +116,9 @@ class Result:
 class _KernelResult(Result):
     #: The names of the kernels.
     kernels: tuple[str, ...]
-    #: The number of edges in each snapshot, or None if the snapshots are not graphs.
-    activity: Integers | None
+    #: The number of edges in each snapshot, or None if the snapshots are not graphs. Where
+    #: only weights vary, a `Segmentation` or `Interval` has the total weight instead, as floats.
+    activity: Integers | Floats | None
     #: With `dependence`, the lags that were left out and the length of the permuted blocks.
     lags: int | None = None
     block_length: int | None = None

@@ -81,7 +81,9 @@ def segment(
         pvalues=[change.pvalue for change in changes],
         statistics=[change.statistic for change in changes],
         segments=list(zip([0, *points], [*points, problem.n], strict=True)),
-        **calibration.record(problem, window=window, alpha=alpha, min_size=min_size, search=search),
+        **calibration.record(
+            problem, for_timeline=True, window=window, alpha=alpha, min_size=min_size, search=search
+        ),
     )
 
 

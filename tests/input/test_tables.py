@@ -113,6 +113,13 @@ def test_an_event_table_is_not_taken_for_vectors():
         kaprs.detect(SMALL.assign(source=1, target=2))
 
 
+def test_a_clock_among_vectors_gets_a_warning():
+    frame = pd.DataFrame(np.random.default_rng(0).normal(size=(30, 2)), columns=["a", "time_taken"])
+    kaprs.kernel_matrices(frame)
+    with pytest.warns(kaprs.KaprsWarning, match="'year' seems to number"):
+        kaprs.kernel_matrices(frame.assign(year=range(1990, 2020)))
+
+
 def test_split_events_gives_what_each_part_would(tmp_path):
     frame = FRAME.assign(team=["007", "7", "x"] * 50)
     frame.to_csv(path := tmp_path / "teams.csv", index=False)

@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 
 from kaprs import _core
 from kaprs._input import arrays, containers, limits, names, objects
+from kaprs._input.wording import quoted
 from kaprs._sequence import GraphSequence
+from kaprs._warnings import warn
 
 _BOOL = np.dtype(np.bool_)
 
@@ -95,6 +97,7 @@ def _looks_like_a_graph(matrix: NDArray[np.float64]) -> bool:
 
 
 def _table_vectors(table: Any) -> NDArray[np.float64]:
+    from kaprs._input.signals import clocks_of
     from kaprs._input.tables import as_frame
 
     frame = as_frame(table)
@@ -103,4 +106,12 @@ def _table_vectors(table: Any) -> NDArray[np.float64]:
         raise TypeError(
             f"{containers.EVENT_TABLE}. If each row is a vector, pass its numbers as an array"
         )
-    return as_vectors(frame.to_numpy(dtype=np.float64, na_value=np.nan))
+    vectors = as_vectors(frame.to_numpy(dtype=np.float64, na_value=np.nan))
+    # A column that merely has the name of a time may be a measurement, such as `time_to_reply`.
+    clocks = [at for at in clocks_of(frame) if frame.iloc[:, at].is_monotonic_increasing]
+    if clocks:
+        warn(
+            f"the column {quoted(frame.columns[clocks[0]])} seems to number or time the rows, and "
+            "will look like a change: if it is no measurement, drop it or make it the index"
+        )
+    return vectors

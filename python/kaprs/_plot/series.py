@@ -89,7 +89,9 @@ def draw_timeline(
     if values is None:
         ax.set_yticks([])
     else:
-        name = "edges" if activity is None else short(getattr(activity, "name", None) or "activity")
+        name = words.activity_name(result)
+        if activity is not None:
+            name = short(getattr(activity, "name", None) or "activity")
         many = len(values) > _MOST_VECTOR_POINTS
         style: dict[str, Any] = {"baseline": None, "rasterized": many}
         ax.stairs(values, places, color=GREY, label=f"{name} in each snapshot", **style)
@@ -97,7 +99,7 @@ def draw_timeline(
         starts, stops = places[np.array(segments).T]
         ax.hlines(means, starts, stops, color=BLUE, linewidth=2.4, label="mean of a segment")
         ax.set_ylabel(name, **VERBATIM)
-        if activity is None:
+        if values.dtype.kind == "i":
             ax.yaxis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10], integer=True))
             ax.set_ylim(0, 1.05 * max(values.max(), 1))
     if isinstance(result, Interval):

@@ -6,9 +6,7 @@ _SCAN = (
     "Each point tries one place for the change, and scores how unlike the snapshots before it are "
     "to those after it. The peak is the best place."
 )
-ACTIVITY = (
-    " The test looks at more than the number of edges, so a change need not show in that number."
-)
+ACTIVITY = " The test looks at more than this one figure, so a change need not show in it."
 
 #: The heading and the caption of each result's own plot.
 PLOTS: dict[type, tuple[str, str]] = {

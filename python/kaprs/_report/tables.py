@@ -92,7 +92,8 @@ def tables_of(result: Result, most: int | None = None) -> list[Table]:
 def _changes(result: Segmentation) -> Table:
     labelled, activity = words.has_labels(result), result.activity
     header = ["snapshot", *["time"] * labelled, "p-value", "score"]
-    header += [] if activity is None else ["edges before", "edges after"]
+    name = words.activity_name(result)
+    header += [] if activity is None else [f"{name} before", f"{name} after"]
     rows = []
     for k, point in enumerate(result.change_points):
         pvalue = words.shown_pvalue(result.pvalues[k]).lstrip("p= ")
@@ -101,7 +102,7 @@ def _changes(result: Segmentation) -> Table:
         if activity is not None:
             row += [number(activity[a:b].mean()) for a, b in result.segments[k : k + 2]]
         rows.append(row)
-    note = "" if activity is None else "Edges are means over the segments on each side."
+    note = "" if activity is None else "Before and after are means over the two segments."
     return Table("The first snapshot after each change", header, rows, 1 + labelled, note)
 
 

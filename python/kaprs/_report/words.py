@@ -33,7 +33,13 @@ def has_labels(result: Result) -> bool:
     times = result.snapshot_times
     if times is None:
         return False
-    return times.dtype.kind != "i" or not np.array_equal(times, np.arange(len(times)))
+    return times.dtype.kind not in "iuf" or not np.array_equal(times, np.arange(len(times)))
+
+
+def activity_name(result: Segmentation | Interval) -> str:
+    """What a result's `activity` measures."""
+    weights = result.activity is not None and result.activity.dtype.kind == "f"
+    return "total weight" if weights else "edges"
 
 
 def snapshot(result: Result, position: int) -> str:
@@ -139,12 +145,14 @@ def gist(explanation: Explanation) -> list[str]:
     """The size of the network on each side, and the nodes that moved most."""
     if not explanation._of_graphs:
         return []
-    edges = explanation.summary.set_index("measure").loc["edges"].to_dict()
+    summary = explanation.summary.set_index("measure").to_dict("index")
     first, second = side_names(explanation)
-    lines = [
-        f"A snapshot has on average {edges['before']:,.1f} edges {first}, "
-        f"and {edges['after']:,.1f} {second}."
-    ]
+    edges, weight = summary["edges"], summary.get("total weight")
+    before, after = f"{edges['before']:,.1f} edges", f"{edges['after']:,.1f}"
+    # In networks of correlations every pair is always an edge.
+    if weight and not edges["change"]:
+        before, after = f"a total weight of {weight['before']:,.4g}", f"{weight['after']:,.4g}"
+    lines = [f"A snapshot has on average {before} {first}, and {after} {second}."]
     if (sketch := explanation._sketch) is not None and sketch.n_moved:
         *others, last = map(quoted, sketch.labels[: min(sketch.n_moved, 3)])
         lines.append(
