@@ -38,7 +38,9 @@ def _written(write, *arguments, **keywords):
 
 
 def _table(rng):
-    text = events(rng).to_csv(index=False, sep=pick(rng, ",,;\t |"), header=rng.random() < 0.8)
+    layout = {"sep": pick(rng, ",,;\t |"), "header": rng.random() < 0.8}
+    # Python 3.10 cannot write a NUL without an escape character.
+    text = events(rng).to_csv(index=False, escapechar="\\", **layout)
     return text.encode(pick(rng, ["utf-8", "utf-8", "utf-8-sig", "utf-16", "cp1252"]), "replace")
 
 

@@ -179,6 +179,10 @@ def _band_passed(samples: NDArray[Any], band: Any, rate: Any) -> NDArray[np.floa
         return samples
     kind: Any = "bandpass" if low and high else "highpass" if low else "lowpass"
     sections = signal.butter(4, edges[[low, high]].squeeze(), kind, fs=rate, output="sos")
+    if (sections[:, 3:].sum(axis=1) <= 0).any():  # A pole has been rounded to 1.
+        raise ValueError(
+            f"`band` {quoted(band)} is too low to filter at {rate:g} Hz: downsample first"
+        )
     _core.require_memory(8.0 * samples.size, "the filtered recording")
     filtered = np.empty(samples.shape, order="F")
     for channel, values in enumerate(samples.T):
