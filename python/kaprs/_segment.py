@@ -47,7 +47,8 @@ def segment(
         best interval, which is slower but finds short changes that revert.
     window
         Fractions apply to each stretch in turn, and integers are positions in the whole sequence.
-        For circular search, both bound the length of an interval.
+        For circular search, both bound the length of an interval. Where a test rejects with its
+        peak by a fractional end, the cut may be placed beyond that end.
 
     The other arguments are those of `detect`.
 
@@ -135,7 +136,10 @@ class _Search:
         evidence = judge_splits(self.problem, self.calibration, scanned, first, salt)
         if not self._rejects(evidence.pvalue):
             return []
-        return [_Change(start + evidence.split, evidence.pvalue, evidence.statistic)]
+        split = evidence.split
+        if wider := self._wider_ends(window, stop - start, split):
+            split = wider[0] + _core.Scan(scanned[0].parts, *wider).observed()[1]
+        return [_Change(start + split, evidence.pvalue, evidence.statistic)]
 
     def _cut_out(self, start: int, stop: int) -> list[_Change]:
         """The ends of the best interval of a stretch, if it is significant."""
@@ -146,9 +150,13 @@ class _Search:
         statistic, low, high, null, exceedances = scanned[1].intervals(
             self.min_size, draws, runtime
         )
-        pvalue, low, high = self.calibration.pvalue(null, exceedances), start + low, start + high
+        pvalue = self.calibration.pvalue(null, exceedances)
         if not self._rejects(pvalue):
             return []
+        if wider := self._wider_ends(self.window, stop - start, high - low):
+            scan = _core.Scan(scanned[0].parts, *wider)
+            low, high = scan.intervals(self.min_size, (0, 1, 0, None), runtime)[1:3]
+        low, high = start + low, start + high
         cuts = [cut for cut in (low, high) if start < cut < stop]
         if len(cuts) == 2:
             # One change can pass for an interval that stops just short of an end, so each cut is
@@ -156,6 +164,24 @@ class _Search:
             sides = {low: (start, high), high: (low, stop)}
             cuts = [cut for cut in cuts if self._anywhere()._split(*sides[cut])] or cuts
         return [_Change(cut, pvalue, statistic) for cut in cuts]
+
+    def _ends(self, window: Window, n: int) -> tuple[int, int]:
+        first, last = _options.window_ends(window, n)
+        return max(first, self.min_size), min(last, n - self.min_size)
+
+    def _wider_ends(self, window: Window, n: int, best: int) -> tuple[int, int] | None:
+        """Where to look again if the scan peaks by an end that a fraction set.
+
+        The change may lie beyond it, and a cut at that end would stay as a false change.
+        """
+        first, last = self._ends(window, n)
+        low, high = window
+        if isinstance(low, float) and best < first + self.min_size:
+            low = 0.0
+        if isinstance(high, float) and best > last - self.min_size:
+            high = 1.0
+        wider = self._ends((low, high), n)
+        return None if wider == (first, last) else wider
 
     def _anywhere(self) -> _Search:
         return replace(self, window=(0.0, 1.0), untested=set())
@@ -165,8 +191,7 @@ class _Search:
     ) -> tuple[int, tuple[Decomposition, _core.Scan] | None]:
         """The first split of a stretch, and its scan unless it is too short to have one."""
         n = stop - start
-        first, last = _options.window_ends(window, n)
-        first, last = max(first, self.min_size), min(last, n - self.min_size)
+        first, last = self._ends(window, n)
         if first > last:
             return first, None
         if n == self.problem.n:

@@ -79,6 +79,17 @@ def test_segments_keep_their_least_size(search):
     assert min(stop - start for start, stop in result.segments) >= 8
 
 
+@pytest.mark.parametrize(
+    ("search", "changes"),
+    [("binary", [8]), ("binary", [292]), ("circular", [292]), ("circular", [100, 107])],
+)
+def test_the_end_of_the_window_is_no_change(search, changes):
+    graphs = steps([0.1, 0.3, 0.1][: len(changes) + 1], changes, 300)
+    assert kaprs.segment(graphs, search=search, alpha=0.002, rng=0).change_points == changes
+    limited = kaprs.segment(graphs, window=(20, 280), rng=0).change_points
+    assert all(20 <= point <= 280 for point in limited)
+
+
 @pytest.mark.parametrize("n", [1, 3, 9])
 def test_too_short_to_split(n):
     result = kaprs.segment(steps(0.2, [], n))
