@@ -90,13 +90,15 @@ def speed(size: int) -> bool:
     print(f"{'baseline':<32}{1 / each:6.0f} sequences a second")
     kaprs.screen(stacks[:10], rng=0)  # SciPy loads on first use.
     ratios = []
-    for label, data, confirm_below in (
-        ("screen", stacks, None),
-        ("screen, every change obvious", obvious, None),
-        ("screen, confirm_below=1", stacks, 1),
-    ):
+    variants: list[tuple[str, Any, dict[str, Any]]] = [
+        ("screen", stacks, {}),
+        ("screen, every change obvious", obvious, {}),
+        ("screen, confirm_below=1", stacks, {"confirm_below": 1}),
+        ("screen, n_permutations=20000", stacks, {"n_permutations": 20_000}),
+    ]
+    for label, data, options in variants:
         start = time.perf_counter()
-        screening = kaprs.screen(data, confirm_below=confirm_below, rng=0)
+        screening = kaprs.screen(data, rng=0, **options)
         seconds = time.perf_counter() - start
         for index in changed.intersection(screening.discoveries):
             expected, _ = baseline.detect(data[index], permutations=1)

@@ -153,13 +153,14 @@ def _n_samples(value: Any, name: str, rate: Any, least: int) -> int:
         if step is not None and step.unit != "number" and rate is None:
             raise ValueError(f"`{name}` is a duration, so the `sampling_rate` is needed")
         if step is not None:
-            count = step.size if step.unit == "number" else round(step.length * rate / 1e6)
-    if not isinstance(count, numbers.Real) or not float(count) >= least or count % 1 != 0:
+            count = step.size if step.unit == "number" else np.rint(step.length * rate / 1e6)
+    count = as_float(count) if isinstance(count, numbers.Real) else np.nan
+    if not (count >= least and count.is_integer()):
         raise ValueError(
             f"`{name}` must be a whole number of samples, at least {least}, or a duration such "
             f"as '2s', not {quoted(value)}"
         )
-    return int(float(count))
+    return int(count)
 
 
 def _band_passed(samples: NDArray[Any], band: Any, rate: Any) -> NDArray[np.float64]:
