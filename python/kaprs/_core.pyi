@@ -14,13 +14,29 @@ def backends() -> list[str]:
 
 def usable_cores() -> int:
     """The cores that this process may use, within its affinity and its container's quota."""
+
 def factorize_text(
     chunks: Sequence[tuple[_Integers, NDArray[np.uint8]]], codes: _Integers
 ) -> list[str]:
     """The distinct strings in Arrow's offsets and bytes. `codes` gets each string's position."""
 
-def survey_text(lines: bytes, separator: int) -> tuple[bool, bool, bool, bool]:
-    """Whether lines hold a remark, a padded integer, a control character, an indented cell."""
+@final
+class Survey:
+    """What occurs in whole lines of a table."""
+
+    def __new__(cls, block: bytes, separator: int) -> Survey: ...
+    @property
+    def remark(self) -> bool: ...
+    @property
+    def padded_integer(self) -> bool: ...
+    @property
+    def control(self) -> bool: ...
+    @property
+    def indented(self) -> bool: ...
+    @property
+    def separators(self) -> int: ...
+    @property
+    def lines(self) -> int: ...
 
 def require_memory(n_bytes: float, purpose: str) -> None:
     """Raise MemoryError, naming the purpose, unless this much can be allocated."""

@@ -71,5 +71,5 @@ def test_the_onset_of_the_seizure_is_located(data_folder):
     for rng in map(np.random.default_rng, range(30)):
         order = np.concatenate([rng.permutation(340), 360 + rng.permutation(140)])
         errors.append(abs(kaprs.detect(graphs[order], n_permutations=1, rng=0).change_point - 340))
-    # The reference is 0.87 with other shuffles, and such a mean varies by about 0.3.
+    # The reference is 0.87 with other shuffles. A mean of 30 has a standard error of 0.27.
     assert np.mean(errors) < 1.5

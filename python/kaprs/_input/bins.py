@@ -89,15 +89,15 @@ def prepared(times: Times, options: Options) -> Times:
         )
     durations = step is not None and step.unit != "number"
     if not times.dated and times.labels is None and (durations or options.time_unit):
-        low, high = times.values.min().item(), times.values.max().item()
-        times = as_dates(times, options)
-        small = options.time_unit is None and times.unit == "s" and low < high < 1e6
-        if step is not None and small and (high - low) * SECOND < step.length:
-            raise ValueError(
-                f"the times run from {low} to {high}, which as Unix seconds is less than one bin: "
-                "give `every` as a number in their own unit, or for a spreadsheet's days "
-                '`time_unit="excel"`'
-            )
+        numbers, times = times.values, as_dates(times, options)
+        if step is not None and not options.time_unit and times.unit == "s" and numbers[0] < 1e6:
+            low, high = numbers.min().item(), numbers.max().item()
+            if 0 < (high - low) * SECOND < step.length:
+                raise ValueError(
+                    f"the times run from {low} to {high}, which as Unix seconds is less than one "
+                    "bin: give `every` as a number in their own unit, or for a spreadsheet's days "
+                    '`time_unit="excel"`'
+                )
     if step is not None and times.dated and not durations:
         raise ValueError(f"the times are dates, so `every` needs a unit, as in '{step.size}d'")
     return times

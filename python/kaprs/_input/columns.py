@@ -92,7 +92,8 @@ def numbers(column: Column, decimal: str | None, separator: str | None) -> NDArr
     """A column as finite numbers: int64 if they are written as integers, otherwise float64."""
     cells = column.cells
     if cells.dtype.kind in "biuf":
-        exact = cells.dtype.kind in "iu" and not cells.hasnans and cells.max() < 2**63
+        exact = cells.dtype.kind == "i" or (cells.dtype.kind == "u" and cells.max() < 2**63)
+        exact = exact and not cells.hasnans
         values = cells.to_numpy(np.int64) if exact else cells.to_numpy(np.float64, na_value=np.nan)
     else:
         codes, found = column.distinct()

@@ -93,7 +93,7 @@ def extract(table: Table, options: Options, by: Any = None) -> tuple[Events, Col
     if table.konect:
         _check_konect(table, cells, found)
     nodes, ends = node_codes([cells["source"], cells["target"]], table.is_text)
-    if table.names and names.is_item(table.names[found.target]) and np.isin(*ends).any():
+    if table.names and names.is_item(table.names[found.target]) and np.isin(ends[0], ends[1]).any():
         warn(
             f"a label in {table.title(found.source)} and the same label in "
             f"{table.title(found.target)} are taken as one node: if they are not, add a prefix"

@@ -3,6 +3,7 @@
 import codecs
 import warnings
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,15 @@ from kaprs._input import limits
 from kaprs._input.layout import Layout
 from kaprs._input.streams import BLOCK, File
 
-_NOT_PLAIN = (False, True)
+
+@dataclass
+class _Needs:
+    """The precautions that a file calls for. Each slows pandas down."""
+
+    decoding: bool = True
+    stripping: bool = True
+    spare_column: bool = True
+    """It shows rows with a cell too many, which pandas may cut short silently."""
 
 
 class IrregularError(Exception):
@@ -30,26 +39,26 @@ def parse(
     """
     width, watch = layout.width, "label" in types.values()
     source: Any = _Watched(_after(file.blocks(encoding), layout.skipped), layout, watch)
-    plain, indented = _inspect(file, layout, watch) if file.path and not encoding else _NOT_PLAIN
-    if plain:
+    needs = _inspect(file, layout, watch) if file.path and not encoding else _Needs()
+    if not needs.decoding:
         source = file.path  # pandas is quicker with a path, and may use several threads.
-    declared: Any = {at: "S1" for at in range(width + 1) if at not in types}
+    declared: Any = {at: "S1" for at in range(width + needs.spare_column) if at not in types}
     declared |= {at: object for at, kind in types.items() if kind == "verbatim"}
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", pd.errors.DtypeWarning)
         frame = pd.read_csv(
             source,
             sep=r"\s+" if layout.separator == " " else layout.separator,
-            skiprows=layout.skipped if plain else 0,
+            skiprows=0 if needs.decoding else layout.skipped,
             header=None,
-            # The spare column shows rows with a cell too many, which may be cut short silently.
-            names=range(width + 1),
-            dtype=declared,
+            names=range(width + needs.spare_column),
+            dtype=declared or None,
             na_filter=False,
-            skipinitialspace=indented,
+            skipinitialspace=needs.stripping,
             compression=None,
         )
-    if _is_filled(frame[width]).any() or not all(_fits(frame[at], types[at]) for at in types):
+    overfull = needs.spare_column and _is_filled(frame[width]).any()
+    if overfull or not all(_fits(frame[at], types[at]) for at in types):
         raise IrregularError
     if layout.separator == " " and not _is_filled(frame[width - 1]).all():
         raise IrregularError
@@ -70,38 +79,36 @@ def _fits(column: Any, kind: str) -> bool:
     return bool(column.dtype == np.int64 or (kind == "number" and column.dtype == np.float64))
 
 
-def _survey(block: bytes, layout: Layout, watch_integers: bool) -> tuple[bool, bool]:
-    """Whether there are control characters, and cells that start with a space.
-
-    Raises for comments, and for 007 where it would become 7.
-    """
-    remark, padded, control, indented = _core.survey_text(block, ord(layout.separator))
-    if remark or (padded and watch_integers):
+def _survey(block: bytes, layout: Layout, watch_integers: bool) -> _core.Survey:
+    """Raise for comments, and for 007 where it would become 7."""
+    found = _core.Survey(block, ord(layout.separator))
+    if found.remark or (found.padded_integer and watch_integers):
         raise IrregularError
-    return control, indented
+    return found
 
 
-def _inspect(file: File, layout: Layout, watch_integers: bool) -> tuple[bool, bool]:
-    """Whether the stored bytes are UTF-8 that needs no repair, and if spaces must be skipped."""
+def _inspect(file: File, layout: Layout, watch_integers: bool) -> _Needs:
     limits.check_bytes(file.size)
-    any_indented = False
+    needs = _Needs(decoding=False, stripping=False, spare_column=layout.separator == " ")
     with file.opener() as stream:
         if stream.read(512) != file.head(512):
-            return _NOT_PLAIN
+            return _Needs()
         _core.require_memory(2.0 * file.size, "the table")
         stream.seek(0)
         for _ in range(layout.skipped):
             line = stream.readline(BLOCK).removeprefix(codecs.BOM_UTF8)
-            odd = len(line) == BLOCK or line.count(b'"') % 2 or _core.survey_text(line, 0)[2]
+            odd = len(line) == BLOCK or line.count(b'"') % 2 or _core.Survey(line, 0).control
             if odd or not _is_clean(line):
-                return _NOT_PLAIN
+                return _Needs()
         while block := stream.read(BLOCK):
             block += (rest := stream.readline(BLOCK))
-            control, indented = _survey(block, layout, watch_integers)
-            if control or len(rest) == BLOCK or not _is_clean(block):
-                return _NOT_PLAIN
-            any_indented |= indented
-    return True, any_indented
+            found = _survey(block, layout, watch_integers)
+            if found.control or len(rest) == BLOCK or not _is_clean(block):
+                return _Needs()
+            n_lines = found.lines + (not block.endswith(b"\n"))
+            needs.stripping |= found.indented
+            needs.spare_column |= found.separators != n_lines * (layout.width - 1)
+    return needs
 
 
 def _is_clean(block: bytes) -> bool:

@@ -98,12 +98,12 @@ def unix_unit(values: NDArray[Any]) -> str:
 
 
 def _compact_format(values: NDArray[Any]) -> str | None:
-    low, high = str(values.min()), str(values.max())
+    sample = values[:: len(values) // 1000 + 1]
+    low, high = str(sample.min()), str(sample.max())
     form = _COMPACT.get(len(low))
     if values.dtype.kind != "i" or form is None or len(high) != len(low) or not "18" < low < "21":
         return None
-    sample = values[:: len(values) // 1000 + 1].astype(str)
-    valid = pd.to_datetime(sample, format=form, errors="coerce").notna()
+    valid = pd.to_datetime(sample.astype(str), format=form, errors="coerce").notna()
     return form if np.mean(valid) > 0.9 else None
 
 

@@ -19,7 +19,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(runtime::backends, module)?)?;
     module.add_function(wrap_pyfunction!(runtime::require_memory, module)?)?;
     module.add_function(wrap_pyfunction!(runtime::usable_cores, module)?)?;
-    module.add_function(wrap_pyfunction!(text::survey_text, module)?)?;
+    module.add_class::<text::Survey>()?;
     module.add_function(wrap_pyfunction!(text::factorize_text, module)?)?;
     module.add_class::<graphs::Graphs>()?;
     module.add_class::<kernels::Points>()?;

@@ -7,11 +7,25 @@ use pyo3::prelude::*;
 use crate::arrays::slice;
 use crate::runtime::Runtime;
 
-/// Whether whole lines hold a remark, a padded integer, a control character, an indented cell.
-#[pyfunction]
-pub fn survey_text(py: Python<'_>, lines: &[u8], separator: u8) -> (bool, bool, bool, bool) {
-    let found = py.detach(|| text::survey(lines, separator));
-    (found.remark, found.padded_integer, found.control, found.indented)
+/// What occurs in whole lines of a table.
+#[pyclass(frozen, get_all, module = "kaprs._core")]
+pub struct Survey {
+    remark: bool,
+    padded_integer: bool,
+    control: bool,
+    indented: bool,
+    separators: usize,
+    lines: usize,
+}
+
+#[pymethods]
+impl Survey {
+    #[new]
+    fn new(py: Python<'_>, block: &[u8], separator: u8) -> Self {
+        let text::Findings { remark, padded_integer, control, indented, separators, lines } =
+            py.detach(|| text::survey(block, separator));
+        Self { remark, padded_integer, control, indented, separators, lines }
+    }
 }
 
 /// The distinct strings in Arrow's offsets and bytes. `codes` gets each string's position.

@@ -3,7 +3,9 @@
 use rustc_hash::FxHashMap;
 
 use crate::simd::{Backend, dispatch};
-use crate::{Error, Result, Runtime, ensure};
+use crate::{Result, Runtime, ensure};
+
+const BATCH: usize = 1024;
 
 /// What occurs in a run of whole lines.
 #[derive(Debug, Default, PartialEq, Eq)]
@@ -16,6 +18,10 @@ pub struct Findings {
     pub control: bool,
     /// A cell starts with a space.
     pub indented: bool,
+    /// The number of separators.
+    pub separators: usize,
+    /// The number of line feeds.
+    pub lines: usize,
 }
 
 /// Looks through whole lines for what a quick parser would lose without a word.
@@ -28,26 +34,37 @@ pub fn survey(lines: &[u8], separator: u8) -> Findings {
 #[inline(always)]
 fn survey_between(text: &[u8], separator: u8) -> Findings {
     let length = text.len() - 3;
-    let around = |shift: usize| &text[shift..shift + length];
-    let (earlier, before, here, after) = (around(0), around(1), around(2), around(3));
-    let digit = |byte: u8| byte.wrapping_sub(b'0') < 10;
+    let (earlier, before) = (&text[..length], &text[1..][..length]);
+    let (here, after) = (&text[2..][..length], &text[3..][..length]);
     // Without branches, so that the loop is vectorised.
     let mut found = 0u8;
     for at in 0..length {
         let (before, here, after) = (before[at], here[at], after[at]);
         let remark = (before == b'\n') & ((here == b'#') | (here == b'%'));
         // A blank after a digit lies within a cell, as between a date and its time.
-        let blank = (before == b'\t') | ((before == b' ') & !digit(earlier[at]));
+        let blank = (before == b'\t') | ((before == b' ') & (earlier[at].wrapping_sub(b'0') >= 10));
         let start = (before == separator) | (before == b'\n') | (before == b'"') | blank;
         let sign = (here == b'+') | ((here == b'-') & (after == b'0'));
-        let padded = start & (sign | ((here == b'0') & digit(after)));
+        let padded = start & (sign | ((here == b'0') & (after.wrapping_sub(b'0') < 10)));
         let control = (here == 0) | (here == 0x1a) | ((here == b'\r') & (after != b'\n'));
         let indented = ((before == separator) | (before == b'\n')) & (here == b' ');
         found |= u8::from(remark) | (u8::from(padded) << 1);
         found |= (u8::from(control) << 2) | (u8::from(indented) << 3);
     }
-    let [remark, padded_integer, control, indented] = [1, 2, 4, 8].map(|bit| found & bit != 0);
-    Findings { remark, padded_integer, control, indented }
+    let (remark, padded_integer) = (found & 1 != 0, found & 2 != 0);
+    let (control, indented) = (found & 4 != 0, found & 8 != 0);
+    let (mut separators, mut lines) = (0, 0);
+    // Counts of one byte fill the vectors, and cannot wrap within a run.
+    for run in here.chunks(128) {
+        let (mut marks, mut feeds) = (0u8, 0u8);
+        for &byte in run {
+            marks = marks.wrapping_add(u8::from(byte == separator));
+            feeds = feeds.wrapping_add(u8::from(byte == b'\n'));
+        }
+        separators += usize::from(marks);
+        lines += usize::from(feeds);
+    }
+    Findings { remark, padded_integer, control, indented, separators, lines }
 }
 
 /// Strings as Arrow holds them: string `i` is `bytes[offsets[i]..offsets[i + 1]]`.
@@ -66,26 +83,39 @@ pub fn factorize<'a>(
 ) -> Result<Vec<&'a [u8]>> {
     let rows: usize = chunks.iter().map(|chunk| chunk.offsets.len().saturating_sub(1)).sum();
     ensure!(rows == codes.len(), "there must be one code for each string");
-    let (mut codes, mut distinct) = (codes.iter_mut().enumerate(), Vec::new());
+    let (mut distinct, mut rest, mut keys) = (Vec::new(), codes, Vec::with_capacity(BATCH));
     // A short string is its own key, so that finding it costs one cache miss and not two.
     let (mut short, mut long) = (FxHashMap::default(), FxHashMap::default());
-    for chunk in chunks {
-        for (ends, (row, code)) in chunk.offsets.windows(2).zip(&mut codes) {
-            if row.is_multiple_of(1 << 18) {
-                runtime.check()?;
+    for &Strings { offsets, bytes } in chunks {
+        let inside = |&end: &i64| (0..=bytes.len() as i64).contains(&end);
+        let valid = offsets.first().is_some_and(inside) && offsets.last().is_some_and(inside);
+        ensure!(valid && offsets.is_sorted(), "the offsets lie outside the strings");
+        let own;
+        (own, rest) = rest.split_at_mut(offsets.len() - 1);
+        for (batch, codes) in own.chunks_mut(BATCH).enumerate() {
+            runtime.check()?;
+            let offsets = &offsets[batch * BATCH..][..=codes.len()];
+            keys.clear();
+            keys.extend(
+                offsets
+                    .windows(2)
+                    .map(|ends| packed(&bytes[ends[0] as usize..], (ends[1] - ends[0]) as usize)),
+            );
+            // A loop this short lets the cache misses of many rows overlap.
+            for (code, key) in codes.iter_mut().zip(&keys) {
+                *code = key.and_then(|key| short.get(&key).copied()).unwrap_or(-1);
             }
-            let start = ends[0] as usize;
-            let Some(string) = chunk.bytes.get(start..ends[1] as usize) else {
-                return Err(Error::Invalid("the offsets lie outside the strings".into()));
-            };
-            let add = || {
-                distinct.push(string);
-                distinct.len() as i64 - 1
-            };
-            *code = match packed(&chunk.bytes[start..], string.len()) {
-                Some(key) => *short.entry(key).or_insert_with(add),
-                None => *long.entry(string).or_insert_with(add),
-            };
+            for (row, code) in codes.iter_mut().enumerate().filter(|(_, code)| **code < 0) {
+                let string = &bytes[offsets[row] as usize..offsets[row + 1] as usize];
+                let add = || {
+                    distinct.push(string);
+                    distinct.len() as i64 - 1
+                };
+                *code = match keys[row] {
+                    Some(key) => *short.entry(key).or_insert_with(add),
+                    None => *long.entry(string).or_insert_with(add),
+                };
+            }
         }
     }
     Ok(distinct)
@@ -114,7 +144,7 @@ mod tests {
     #[test]
     fn ordinary_rows_have_no_findings() {
         let rows = b"2020-01-01 08:05:00+01:00,0,100,0.5,-3,a#b\r\n";
-        assert_eq!(survey(rows, b','), Findings::default());
+        assert_eq!(survey(rows, b','), Findings { separators: 5, lines: 1, ..Findings::default() });
     }
 
     #[test]
