@@ -169,3 +169,10 @@ def spoiled(value):
 def test_bad_input_names_its_cause(data, message):
     with pytest.raises((ValueError, TypeError), match=message):
         kaprs.detect(data)
+
+
+def test_single_precision_correlations_stay_undirected_in_doubles():
+    stack = np.full((4, 3, 3), 0.9, np.float32)
+    stack[:, 0, 1] = np.nextafter(stack[:, 0, 1], np.float32(1))
+    for data in (stack.astype(float), [pd.DataFrame(matrix) for matrix in stack]):
+        assert not GraphSequence(data).directed

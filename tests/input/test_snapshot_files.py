@@ -6,6 +6,7 @@ import shutil
 import igraph
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from samples import NAMES, daily, edges_of, events, write
 from scipy import io, sparse
@@ -201,3 +202,32 @@ def test_one_graph_is_no_sequence(tmp_path):
     for path in tmp_path.iterdir():
         with pytest.raises(ValueError, match="one graph"):
             kaprs.read(path)
+
+
+def test_a_period_of_ready_made_snapshots(tmp_path):
+    np.savez(path := tmp_path / "a.npz", adj=STACK, dates=[f"2024-01-0{day}" for day in "1234"])
+    (folder := tmp_path / "days").mkdir()
+    for number, matrix in enumerate(STACK, 8):
+        np.save(folder / f"day{number}.npy", matrix)
+    for source, start, end in ((path, "2024-01-02", "2024-01-04"), (folder, 9, "11")):
+        assert np.array_equal(kaprs.read(source, start=start, end=end).to_numpy(), STACK[1:3])
+    with pytest.raises(ValueError, match="run from 8 to 11"):
+        kaprs.read(folder, start=12)
+
+
+def test_numbered_matrices_in_one_archive(tmp_path):
+    stack = np.concatenate([SYMMETRIC, SYMMETRIC[::-1]])
+    np.savez(path := tmp_path / "a.npz", *stack)
+    assert np.array_equal(kaprs.read(path).to_numpy(), stack)
+
+
+def test_matrices_under_the_default_header_of_pandas(tmp_path):
+    for number, matrix in enumerate(STACK / 4):
+        pd.DataFrame(matrix).to_csv(tmp_path / f"{number}.csv", index=False)
+    assert np.array_equal(kaprs.read(tmp_path).to_numpy(), STACK / 4)
+
+
+def test_unix_times_are_not_taken_for_weights(tmp_path):
+    write(tmp_path, "1 2 1704067200\n2 3 1704067300\n", "log1.txt")
+    with pytest.raises(ValueError, match=r"Unix times.*`every`"):
+        kaprs.read(tmp_path)

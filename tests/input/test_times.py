@@ -90,6 +90,7 @@ def test_spellings_in_any_row_order(form):
         ([45292.5, 45293], {"every": "1d", "time_unit": "excel"}, "2024-01-01", [1, 1]),
         ([1704067199, 1704067200], {"every": "1d", "start": "2024-01-01"}, "2024-01-01", [1]),
         ([202312, 202402], {"every": "1mo"}, "2023-12-01", [1, 0, 1]),
+        ([2001, 2003], {"every": "1y"}, "2001-01-01", [1, 0, 1]),
         ([-1, 0, 25], {"every": 10}, "-10", [1, 1, 0, 1]),
         ([7, 12, 13], {"every": "10", "start": "3"}, "3", [2, 1]),
         ([0.1, 0.3], {"every": 0.1}, "0.1", [1, 0, 1]),
@@ -125,7 +126,7 @@ def test_bins_agree_with_pandas(every, rule):
         (["2024-01-01"], {"start": "2025-01-01"}, "no event lies"),
         (["2024-01-01 10:00Z"], {"timezone": "Mars"}, "`timezone`"),
         ([-1e308, 1e308], {"every": 1}, "more than the limit"),
-        ([2006, 2019], {"every": "1y"}, "as a number"),
+        ([45292, 45300], {"every": "1d"}, "as a number"),
         ([1704067200, 1704067201, 1e18], {"every": "1d"}, "is no date"),
         ([1, 2], {"start": "2024-01-01"}, "must be a number"),
         *[([1, 2], {"every": bad}, "positive") for bad in (0, -1, np.nan, "fortnight", True, [])],
@@ -165,3 +166,16 @@ kaprs.read({str(path)!r}, every="1s")
 """
     run = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert "631,152,001 snapshots are more than the limit" in run.stderr.splitlines()[-1]
+
+
+def test_year_month_and_day_in_their_own_columns():
+    text = text_of(ROWS, "{t.day},{t.month},{t.year},{u},{v}", "Day,Month,Year,from,to")
+    assert edges_of(kaprs.read(io.StringIO(text), every="1d")) == daily(ROWS)
+    table = {"year": [2020, 2019], "month": [1, 12], "u": ["a", "a"], "v": ["b", "c"]}
+    assert labels(GraphSequence.from_events(table)) == ["2019-12-01", "2020-01-01"]
+
+
+@pytest.mark.parametrize("times", [[10, 10], ["08:00", "08:00"]])
+def test_a_time_that_may_start_afresh_each_day(times):
+    with pytest.raises(ValueError, match=r"'day'.*'time'.*combine"):
+        GraphSequence.from_events({"day": [1, 2], "time": times, "u": [1, 2], "v": [2, 3]})

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from kaprs import _core
 from kaprs._input import arrays, containers, limits, names
-from kaprs._input.labels import node_array, time_array
+from kaprs._input.labels import natural_key, node_array, share_a_pattern, time_array
 from kaprs._input.options import Options
 from kaprs._input.storage import Parts
 from kaprs._input.streams import File
@@ -151,6 +151,7 @@ def choose(variables: Variables, options: Options, suitable: list[str]) -> str:
 
 def graphs_of(variables: Variables, options: Options) -> Parts:
     """The sequence of graphs among the variables, with its times and nodes if they are there."""
+    variables = variables if options.variable else _gathered(variables)
     name = choose(variables, options, stacks(variables))
     data, notes = variables[name].load(), []
     if variables[name].kind == "cell":
@@ -185,6 +186,20 @@ def graphs_of(variables: Variables, options: Options) -> Parts:
         notes.append(f"Skipped {listed(pickles)}: {PICKLED}.")
     parts.notes[:0] = notes
     return parts
+
+
+def _gathered(variables: Variables) -> Variables:
+    """The variables, with numbered matrices such as arr_0 and arr_1 as one list."""
+    found = sorted(
+        (name for name in matrices(variables) if _is_square(variables[name])), key=natural_key
+    )
+    if len(found) < 2 or not share_a_pattern(found) or stacks(variables):
+        return variables
+    cells = np.empty(len(found), dtype=object)
+    for position, name in enumerate(found):
+        cells[position] = variables[name].load()
+    rest = {name: each for name, each in variables.items() if name not in found}
+    return {f"{found[0]} to {found[-1]}": Variable(cells.shape, "cell", lambda: cells), **rest}
 
 
 def _time_is_last(stack: NDArray[Any], axis: Any) -> bool:

@@ -89,7 +89,10 @@ def prepared(times: Times, options: Options) -> Times:
         )
     durations = step is not None and step.unit != "number"
     if not times.dated and times.labels is None and (durations or options.time_unit):
-        numbers, times = times.values, as_dates(times, options)
+        numbers, times = (
+            times.values,
+            as_dates(times, options, step is not None and step.unit == "month"),
+        )
         if step is not None and not options.time_unit and times.unit == "s" and numbers[0] < 1e6:
             low, high = numbers.min().item(), numbers.max().item()
             if 0 < (high - low) * SECOND < step.length:
@@ -99,7 +102,7 @@ def prepared(times: Times, options: Options) -> Times:
                     '`time_unit="excel"`'
                 )
     if step is not None and times.dated and not durations:
-        raise ValueError(f"the times are dates, so `every` needs a unit, as in '{step.size}d'")
+        raise ValueError("the times are dates, so `every` needs a unit, as in '1h' or '1d'")
     return times
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from kaprs._input import arrays, columns, events, names, roles
+from kaprs._input import arrays, columns, events, evidence, names, roles
 from kaprs._input.columns import Column
 from kaprs._input.nodes import node_codes, tidy
 from kaprs._input.objects import Snapshot
@@ -42,7 +42,9 @@ def from_matrix(matrix: NDArray[Any], labels: list[Any], weighted: bool) -> Snap
         raise ValueError(f"the entry in row {row}, column {column} is not a finite number")
     matrix = matrix if weighted else (matrix != 0).astype(np.float64)
     spread = np.ptp(matrix[~np.eye(len(matrix), dtype=bool)]) if len(matrix) > 1 else 0
-    directed = not np.allclose(matrix, matrix.T, 1e-15, 1e-6 * spread)
+    directed = not np.allclose(
+        matrix, matrix.T, 5e-7 if np.abs(matrix).max(initial=0) <= 1 else 1e-15, 1e-6 * spread
+    )
     sources, targets = np.nonzero(matrix if directed else np.triu(matrix))
     weights = matrix[sources, targets]
     return Snapshot(labels, (sources, targets, None if (weights == 1).all() else weights), directed)
@@ -56,6 +58,11 @@ def from_table(table: Table, options: Options) -> Snapshot:
     if table.names is None and options.source is None and options.target is None and 1 < width < 4:
         options = replace(options, source=0, target=1)
         if options.weight == "auto" and table.kinds[2:3] == ["number"]:
+            if evidence.is_stamp(table, 2):
+                raise ValueError(
+                    "the third column looks like Unix times: give `every` to read the files as "
+                    "events, or `weight=2` if it holds weights"
+                )
             options = replace(options, weight=2)
     found = roles.assign(table, options, timed=False)
     cells = events.loaded(table, found)

@@ -46,7 +46,7 @@ def loaded(table: Table, found: roles.Roles, key: int | None = None) -> dict[str
     labels = {"source": found.source, "target": found.target, "key": key}
     values = {
         "weight": found.weight,
-        **dict(zip(("time", "clock", "half"), found.time, strict=False)),
+        **dict(zip(("time", "second", "third"), found.time, strict=False)),
     }
     places = {role: at for role, at in (labels | values).items() if at is not None}
     series = table.load(
@@ -63,10 +63,11 @@ def loaded(table: Table, found: roles.Roles, key: int | None = None) -> dict[str
         def where(row: int) -> str:
             return table.where(int(kept[row]))
 
-    for part in ("clock", "half"):
+    glue = "-" if found.time[1:] and table.kinds[found.time[0]] == "number" else " "
+    for part in ("second", "third"):
         if part in cells:
             pairs = zip(cells["time"], cells.pop(part), strict=True)
-            joined = [f"{str(date).removesuffix(' 00:00:00')} {clock}" for date, clock in pairs]
+            joined = [f"{str(one).removesuffix(' 00:00:00')}{glue}{other}" for one, other in pairs]
             cells["time"] = pd.Series(joined, dtype=object)
     return {role: Column(column, role, where) for role, column in cells.items()}
 
@@ -88,7 +89,8 @@ def extract(table: Table, options: Options, by: Any = None) -> tuple[Events, Col
     cells = loaded(table, found, key)
     if not len(cells["time"].cells):
         raise ValueError("the table has no events")
-    parsed = times.parse(cells["time"], table.kinds[found.time[0]], options, table.separator)
+    kind = "date" if found.time[1:] else table.kinds[found.time[0]]
+    parsed = times.parse(cells["time"], kind, options, table.separator)
     parsed = bins.prepared(parsed, options)
     if table.konect:
         _check_konect(table, cells, found)

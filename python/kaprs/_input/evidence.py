@@ -14,7 +14,7 @@ def node_columns(table: Table, free: list[int], timeless: bool) -> list[int] | N
     """The source and the target among the free columns, which hold the time too if `timeless`."""
     free = [at for at in free if at != 0 or len(free) <= 2 + timeless or not _counts_rows(table)]
     numbers = [at for at in free if table.kinds[at] == "number"]
-    stamps = [at for at in numbers if _is_stamp(table, at)]
+    stamps = [at for at in numbers if is_stamp(table, at)]
     if timeless and (time := _certain_time(table, numbers, stamps)) is not None:
         free, timeless = [at for at in free if at != time], False
     if len(free) == 2 and not timeless:
@@ -83,7 +83,7 @@ def time_column(table: Table, free: list[int]) -> int | None:
         numbers = [at for at in numbers if not names.is_quantity(table.names[at])]
     elif len(free) == 1:
         return free[0]
-    for test in (_is_stamp, _is_year, _is_sorted):
+    for test in (is_stamp, _is_year, _is_sorted):
         passed = [at for at in numbers if test(table, at)]
         if test is _is_sorted:  # Rows are also sorted by weight, which lies between the others.
             passed = [at for at in passed if at in (0, numbers[-1])]
@@ -112,7 +112,7 @@ def _is_sorted(table: Table, column: int) -> bool:
     return len(steps) >= 3 and bool(steps.any() and ((steps >= 0).all() or (steps <= 0).all()))
 
 
-def _is_stamp(table: Table, column: int) -> bool:
+def is_stamp(table: Table, column: int) -> bool:
     """Whether most values are Unix times from 1980 to 2100, in any usual unit."""
     values = _values(table, column)
     scales = (1, 1e3, 1e6, 1e9)

@@ -10,7 +10,8 @@ from typing import Any
 
 from kaprs._input import array_files, events, folders, formats, recordings
 from kaprs._input.door import as_vectors
-from kaprs._input.options import ARRAYS, EVENTS, SIGNALS, TEXT, Options
+from kaprs._input.options import ARRAYS, EVENTS, PERIOD, SIGNALS, TEXT, Options
+from kaprs._input.periods import within
 from kaprs._input.storage import Parts
 from kaprs._input.streams import File
 from kaprs._input.tables import FrameTable, Table
@@ -35,15 +36,17 @@ def load(path: Any, options: Options) -> Parts:
         if form == "zip":
             return _from_folder(file.members(), options)
         if options.window is not None:
-            return recordings.signals_of(file, form, options)
+            return within(recordings.signals_of(file, form, options), options)
         if form in formats.GRAPHS:
             raise ValueError(
                 "this is one graph in place of a sequence: pass a folder or a list of files, "
                 "one for each snapshot"
             )
         if form in formats.ARRAYS and not _lists_events(file, form, options):
-            options.allow(ARRAYS | {"directed", "weight", "labelled"}, "an array of snapshots")
-            return array_files.graphs_of(formats.variables_of(file, form), options)
+            options.allow(
+                ARRAYS | PERIOD | {"directed", "weight", "labelled"}, "an array of snapshots"
+            )
+            return within(array_files.graphs_of(formats.variables_of(file, form), options), options)
         return events.from_table(event_table(file, options), options)
 
 
@@ -135,7 +138,7 @@ def _from_files(files: list[File], options: Options, given_order: bool) -> Parts
     if not files:
         raise ValueError("there are no files to read")
     if options.every is None and options.time is None:
-        return folders.sequence_of(files, options, given_order)
+        return within(folders.sequence_of(files, options, given_order), options)
     pieces, from_text = [], False
     for file in files:
         with folders.naming(Path(file.name).name):

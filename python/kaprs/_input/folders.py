@@ -15,7 +15,7 @@ from kaprs._input import columns, containers, dates, graph_files
 from kaprs._input.cells import MONTH
 from kaprs._input.labels import coarsest, label_array, label_order, natural_key, share_a_pattern
 from kaprs._input.nodes import typed_labels
-from kaprs._input.options import EDGES, TEXT, Options
+from kaprs._input.options import EDGES, PERIOD, TEXT, Options
 from kaprs._input.storage import Parts, edge_lists, store
 from kaprs._input.streams import File
 from kaprs._input.wording import counted, listed, printable, quoted
@@ -41,7 +41,9 @@ def naming(name: str) -> Iterator[None]:
 
 def sequence_of(files: list[File], options: Options, given_order: bool) -> Parts:
     """One snapshot for each file. With `given_order`, names that show no order are left in it."""
-    options.allow(EDGES | TEXT | {"labelled", "variable", "dayfirst"}, "files of one snapshot each")
+    options.allow(
+        EDGES | TEXT | PERIOD | {"labelled", "variable", "dayfirst"}, "files of one snapshot each"
+    )
     order, times = _ordered([file.name for file in files], options, given_order)
     files = [files[position] for position in order]
     notes: dict[str, None] = {}

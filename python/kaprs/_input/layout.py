@@ -207,7 +207,7 @@ def _header(layout: Layout, rows: list[Record], options: Options) -> int | None:
             return position
     if found is None:
         first = next((at for at, row in enumerate(rows) if _is_data(layout, row[1])), None)
-        if first is not None and (options.header or _is_numbered(layout, rows[first][1])):
+        if first is not None and (options.header or _is_numbered(layout, rows[first:])):
             return first
     return found
 
@@ -237,10 +237,13 @@ def _recurs(cells: list[str], below: list[Record]) -> bool:
     return len(values.intersection(cells) - {""}) >= min(2, len(cells) - 1)
 
 
-def _is_numbered(layout: Layout, cells: list[str]) -> bool:
-    """Whether this is the header 0, 1, 2 that pandas writes over columns that are not numbers."""
+def _is_numbered(layout: Layout, rows: list[Record]) -> bool:
+    """Whether the first row is pandas' header 0, 1, 2, over more than whole numbers."""
+    cells, columns = rows[0][1], zip(*(row for _, row in rows), strict=False)
+    fractions = all(any(re.search(r"[.,]\d", cell) for cell in column) for column in columns)
+    unlike = fractions or set(layout.kinds) != {"number"} or not cells[0]
     counting = [cell for cell in cells if cell] == [str(n) for n in range(sum(map(bool, cells)))]
-    return counting and len(cells) > 2 and (set(layout.kinds) != {"number"} or not cells[0])
+    return counting and len(cells) > 2 and unlike
 
 
 def _uncommented(cells: list[str]) -> list[str]:

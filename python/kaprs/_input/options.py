@@ -10,7 +10,8 @@ from kaprs._input.wording import quoted
 TEXT = frozenset({"separator", "header", "encoding", "decimal"})
 EDGES = frozenset({"source", "target", "weight", "directed", "decimal"})
 CLOCK = frozenset({"time", "dayfirst", "time_format", "time_unit", "timezone"})
-EVENTS = EDGES | CLOCK | {"every", "start", "end"}
+PERIOD = frozenset({"start", "end"})
+EVENTS = EDGES | CLOCK | PERIOD | {"every"}
 ARRAYS = frozenset({"variable", "time_axis"})
 SIGNALS = frozenset({"window", "step", "band", "sampling_rate", "exclude"})
 

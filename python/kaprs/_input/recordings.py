@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from kaprs._input import array_files, columns, formats, signals
-from kaprs._input.options import ARRAYS, SIGNALS, TEXT, Options
+from kaprs._input.options import ARRAYS, PERIOD, SIGNALS, TEXT, Options
 from kaprs._input.storage import Parts
 from kaprs._input.streams import File
 from kaprs._input.wording import quoted
@@ -14,7 +14,7 @@ from kaprs._input.wording import quoted
 
 def signals_of(file: File, form: str, options: Options) -> Parts:
     """The correlation networks of a recording."""
-    options.allow(SIGNALS | (ARRAYS if form in formats.ARRAYS else TEXT), "signals")
+    options.allow(SIGNALS | PERIOD | (ARRAYS if form in formats.ARRAYS else TEXT), "signals")
     channels, rate, notes = None, options.sampling_rate, []
     if form in formats.ARRAYS:
         variables = formats.variables_of(file, form)

@@ -12,7 +12,7 @@ from kaprs._input.wording import counted, listed, quoted
 
 @dataclass
 class Roles:
-    """Positions of columns. A time may be spread over a date, a clock and AM or PM."""
+    """Positions of columns. A time may be spread over several: see `_calendar`, `_time_columns`."""
 
     time: list[int]
     source: int
@@ -65,6 +65,8 @@ def assign(table: Table, options: Options, timed: bool = True, key: int | None =
             + " and a time. If it is one snapshot, pass the folder of them all" * timed
             + ". If its columns were not told apart, give the `separator`" * table.is_text
         )
+    calendar = _calendar(table, free) if timed and "time" not in found else []
+    found.update({"time": calendar[0]} if calendar else {})
     if table.konect:
         _by_konect(table, found, timed)
     elif table.names:
@@ -82,7 +84,9 @@ def assign(table: Table, options: Options, timed: bool = True, key: int | None =
         if len(dates) > 1:
             raise _doubt(table, ["time"], dates)
         found.update({"time": dates[0]} if dates else {})
-    time = _time_columns(table, found["time"], free) if "time" in found else []
+    time = calendar or (_time_columns(table, found["time"], free) if "time" in found else [])
+    if table.names and len(time) == 1 and options.time is None:
+        _check_whole_time(table, time[0], free)
     free = [at for at in free if at not in time]
     if "source" not in found or "target" not in found:
         _nodes_by_content(table, found, free, timed and not time)
@@ -140,6 +144,24 @@ def _by_name(
             found[role] = claims[0]
 
 
+def _calendar(table: Table, free: list[int]) -> list[int]:
+    """The columns of year, month and perhaps day, if nothing else tells the time."""
+    header = table.names or []
+    places = {names.plain(header[at]): at for at in free if header and table.kinds[at] == "number"}
+    parts = [places[name] for name in ("year", "month", "day") if name in places]
+    others = header and names.named("time", header, [at for at in free if at not in parts])
+    dated = any(table.kinds[at] == "date" for at in free)
+    return parts if {"year", "month"} <= set(places) and not (others or dated) else []
+
+
+def _check_whole_time(table: Table, time: int, free: list[int]) -> None:
+    """A time beside a day may start afresh each day, and would then merge the days."""
+    periods = ("day", "week", "month", "year", "date")
+    rivals = [at for at in free if names.plain((table.names or [])[at]) in periods]
+    if rivals and table.kinds[time] != "date" and not evidence.is_stamp(table, time):
+        raise _doubt(table, ["time"], sorted([time, *rivals]))
+
+
 def _time_columns(table: Table, column: int, free: list[int]) -> list[int]:
     """The time's column, with the one beside it if they hold a date and a time of day."""
     kinds = table.kinds
@@ -190,6 +212,8 @@ def _doubt(table: Table, roles: list[str], columns: list[int]) -> ValueError:
         f"{table.title(at)} ({quoted(table.sample[at].iloc[0])})" for at in shown[:8]
     )
     way = "by name or position" if table.names else "by position, counting from 0"
+    if roles == ["time"]:
+        way += ", or if the time is spread over several, combine them into one"
     return ValueError(
         f"cannot tell which column is the {' or the '.join(roles)} among {examples}: "
         f"give {options} {way}"

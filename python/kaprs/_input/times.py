@@ -80,9 +80,9 @@ def _labelled(column: Column) -> Times:
     return Times(np.array([place[text] for text in texts], np.int64)[codes], labels=labels)
 
 
-def as_dates(times: Times, options: Options) -> Times:
-    """Numbers as Unix times, unless they spell dates as 20200131 does."""
-    unit = options.time_unit or _compact_format(times.values) or unix_unit(times.values)
+def as_dates(times: Times, options: Options, monthly: bool) -> Times:
+    """Numbers as Unix times, unless they spell dates: 20200131, or in `monthly` bins 2020."""
+    unit = options.time_unit or _compact_format(times.values, monthly) or unix_unit(times.values)
     if unit in _UNIT_NAMES:
         note = f"Times are read as Unix {_UNIT_NAMES[unit]}, in {options.timezone or 'UTC'}."
     else:
@@ -97,10 +97,10 @@ def unix_unit(values: NDArray[Any]) -> str:
     return "s" if size < 1e11 else "ms" if size < 1e14 else "us" if size < 1e17 else "ns"
 
 
-def _compact_format(values: NDArray[Any]) -> str | None:
+def _compact_format(values: NDArray[Any], monthly: bool) -> str | None:
     sample = values[:: len(values) // 1000 + 1]
     low, high = str(sample.min()), str(sample.max())
-    form = _COMPACT.get(len(low))
+    form = "%Y" if monthly and len(low) == 4 else _COMPACT.get(len(low))
     if values.dtype.kind != "i" or form is None or len(high) != len(low) or not "18" < low < "21":
         return None
     valid = pd.to_datetime(sample.astype(str), format=form, errors="coerce").notna()

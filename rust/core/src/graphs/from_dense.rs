@@ -205,6 +205,9 @@ fn is_symmetric<T: Weight>(entries: &[T], nodes: usize) -> bool {
             gap = if difference > gap { difference } else { gap };
         }
     }
-    let rounding = 1e-6 * (high - low) + 2.0 * T::EPSILON * high.abs().max(low.abs());
+    let largest = high.abs().max(low.abs());
+    // Correlations may have been computed in single precision, whatever holds them now.
+    let epsilon = if largest <= 1.0 { 2.0 * f64::from(f32::EPSILON) } else { T::EPSILON };
+    let rounding = 1e-6 * (high - low) + 2.0 * epsilon * largest;
     gap == 0.0 || (T::EPSILON > 0.0 && gap <= rounding)
 }
