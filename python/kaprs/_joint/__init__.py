@@ -59,7 +59,8 @@ def simes(pvalues: Sequence[float], weights: Sequence[float]) -> float:
 
 def _ingredients(decomposition: Decomposition) -> tuple[dict[str, Floats], list[Floats], list[int]]:
     """The leading directions by name, the rows of the linear scan, and the full-rank kernels."""
-    leading, feature_rows, linear_rows, full_rank = {}, [], [], []
+    leading, linear_rows, full_rank = {}, [], []
+    feature_rows: list[Floats] = []
     names = decomposition.names
     # By name, so that the order in which the kernels were listed changes nothing.
     for kernel in sorted(range(len(names)), key=names.__getitem__):
