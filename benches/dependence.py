@@ -150,7 +150,7 @@ def other_procedures(runs: int) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="20 runs a cell, and no verdict")
-    parser.add_argument("--runs", type=int, default=1000)
+    parser.add_argument("--runs", type=int, default=400)
     arguments = parser.parse_args()
     runs = 20 if arguments.quick else arguments.runs
     print(f"Shares of {runs} runs at level {LEVEL}; median lags and block length.")

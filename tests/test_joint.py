@@ -83,6 +83,13 @@ def test_saddlepoint_against_a_convolution(radius, degrees, height):
     assert stats.norm.sf(score[0]) == pytest.approx(exact, rel=0.3, abs=0)
 
 
+def test_a_large_eigenvalue_without_skewness_leaves_the_normal_tail():
+    heights = np.array([2.0, 3.0])
+    scores, steepness = saddlepoint(heights, np.full(2, 1e-3), 0.4)
+    np.testing.assert_allclose(scores, heights, atol=0.02)
+    np.testing.assert_allclose(steepness, heights**2, rtol=0.02)
+
+
 def test_scan_tail_against_simulated_bridges():
     n, height = 100, 2.8
     window = window_of(n, np.arange(5, 96))

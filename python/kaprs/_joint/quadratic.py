@@ -50,4 +50,6 @@ def saddlepoint(heights: Floats, skewness: Floats, radius: float) -> tuple[Float
     steepness = tilt * heights
     root = np.sqrt(2 * (steepness - cumulant))
     # Barndorff-Nielsen's r*.
-    return root + np.log(tilt * np.sqrt(share / (1 - used) ** 2 + normal) / root) / root, steepness
+    scores = root + np.log(tilt * np.sqrt(share / (1 - used) ** 2 + normal) / root) / root
+    # It fails where the χ² has a sliver of one degree of freedom, and the normal tail then holds.
+    return np.minimum(scores, heights), np.where(scores < heights, steepness, heights * heights)
