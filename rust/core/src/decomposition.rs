@@ -228,7 +228,8 @@ impl Decomposition {
     ) {
         let rows = &tiles[position][..place.rows.len()];
         for (step, row) in sums.steps.iter_mut().zip(rows) {
-            *step += row_total(|column| row[column]);
+            // Opaque, or the compiler vectorises across the rows, with gathers.
+            *step += std::hint::black_box(row_total(|column| row[column]));
         }
         for (index, row) in
             place.rows.clone().enumerate().take_while(|at| at.1 < place.columns.end + NEAR)
