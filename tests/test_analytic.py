@@ -84,6 +84,12 @@ def test_tails_of_the_maxima_are_the_component_pvalues(graphs):
     assert result.pvalue == min(1, 6 * min(result.component_pvalues.values()))
 
 
+@pytest.mark.parametrize(("kernels", "warnings"), [("paper", 0), ("graphlet4", 0), ("wide", 1)])
+def test_fast_warns_of_whitened_kernels(graphs, recwarn, kernels, warnings):
+    kaprs.detect(graphs, kernels=kernels, method="fast")
+    assert sum('method="joint"' in str(item.message) for item in recwarn) == warnings
+
+
 def test_tails_fall_from_one_and_never_reach_zero(graphs):
     thresholds = [-5, 0, 0.5, 1, 1.01, 1.5, 2, 4, 30, 1e300]
     tails = np.array([list(analytic.tail_probabilities(graphs, b).values()) for b in thresholds])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import TYPE_CHECKING
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from kaprs._tails import Floats, Integers, Window, gaussian_tail, window_of
+from kaprs._warnings import warn
 
 if TYPE_CHECKING:
     from kaprs._decomposition import Decomposition
@@ -38,9 +40,19 @@ def fast_test(decomposition: Decomposition, splits: Integers) -> tuple[float, di
     """The p-value of KAPf-CPD, and those of its scans before the correction."""
     if not decomposition.names:
         return 1.0, {}
+    if any(map(_is_whitened, decomposition.features)):
+        warn(
+            "the fast test raises far too many false alarms with whitened kernels, such as those "
+            'of "wide": use method="joint" (--method joint)'
+        )
     scans = standardized_scans(decomposition, splits)
     pvalues = gaussian_tail(scans.maxima(), scans.rates, scans.sides).tolist()
     return min(1.0, len(pvalues) * min(pvalues)), dict(zip(scans.names, pvalues, strict=True))
+
+
+def _is_whitened(features: Floats | None) -> bool:
+    """Such a kernel has next to no linear part, so its W is a χ² of few degrees, not a normal."""
+    return features is not None and math.isclose(np.square(features).sum(), features.size)
 
 
 def standardized_scans(decomposition: Decomposition, splits: Integers) -> Scans:
