@@ -6,18 +6,17 @@ Enron is read from the folder named by KAPRS_DATA, and skipped if it is not ther
 """
 
 import argparse
-import os
 import timeit
 import warnings
 from collections.abc import Iterator
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 import kaprs
+from benches.measure import data_folder
 from benches.settings import EIGHT, is_accurate
 from kaprs import _core, simulate
 from kaprs._decomposition import problem_of
@@ -49,7 +48,7 @@ def sequences() -> Iterator[tuple[str, Any, str]]:
     yield "sparse, mean degree 0.5", simulate.erdos_renyi(100, 50, 0.01, rng=rng), "paper"
     yield "RGG", simulate.paper_setting("rgg", 1, rng=rng), "paper"
     yield "log-normal density", graphs_of(0.1 * rng.lognormal(0, 0.5, 100), rng), "paper"
-    enron = Path(os.environ.get("KAPRS_DATA", "../shared/data")) / "enron.csv.gz"
+    enron = data_folder() / "enron.csv.gz"
     if enron.exists():
         yield "Enron, n = 164", kaprs.read(enron, every="1w", start="1999-05-03"), "paper"
     yield "95 of 100 empty", graphs_of(0.1 * (np.arange(100) < 5), rng), "paper"

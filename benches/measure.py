@@ -26,6 +26,13 @@ def processor() -> str:
     return found[1] if found else platform.processor() or platform.machine()
 
 
+def data_folder() -> Path:
+    """Where the real data sets are, which their licences keep out of the repository."""
+    return Path(
+        os.environ.get("KAPRS_DATA", Path(__file__).resolve().parents[2] / "shared" / "data")
+    )
+
+
 def side_by_side(*calls: Callable[[], Any], rounds: int, seconds: float = 0.2) -> list[float]:
     """The median seconds of each call. They take turns, so that a slow spell hits all alike."""
     times: list[list[float]] = [[] for _ in calls]

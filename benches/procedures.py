@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import argparse
-import os
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 from tqdm import trange
 
 import kaprs
-from benches.measure import Targets, duration, require, side_by_side
+from benches.measure import Targets, data_folder, duration, require, side_by_side
 from kaprs import simulate
 
 
@@ -22,7 +20,7 @@ def costs(targets: Targets, runs: int) -> None:
     print("\nn = 100: detect {}, locate {}, detect_interval {}".format(*map(duration, times)))
     targets.at_most("locate over detect", times[1] / times[0], 100)
 
-    folder = Path(os.environ.get("KAPRS_DATA", Path(__file__).parents[2] / "shared" / "data"))
+    folder = data_folder()
     if not (folder / "enron.csv.gz").exists():
         print("Enron is skipped: set KAPRS_DATA to the folder that holds enron.csv.gz")
         return

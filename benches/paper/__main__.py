@@ -10,7 +10,7 @@ import time
 from collections.abc import Mapping
 from pathlib import Path
 
-from benches.measure import processor
+from benches.measure import data_folder, processor
 from benches.paper import critical, power, real, size, two_sample
 from benches.paper.study import Study
 
@@ -51,7 +51,7 @@ def _arguments() -> argparse.Namespace:
 
 def main() -> int:
     arguments = _arguments()
-    data = Path(os.environ.get("KAPRS_DATA", _ROOT.parent / "shared" / "data"))
+    data = data_folder()
     blocks: dict[str, str] = {}
     failures: list[str] = []
     with tempfile.TemporaryDirectory() as scratch:

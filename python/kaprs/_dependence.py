@@ -125,7 +125,7 @@ def plan(decomposition: Decomposition, dependence: Literal["auto"] | int) -> tup
 
 
 def _last_dependent_lag(diagonals_to: Callable[[int], Floats], n: int) -> int:
-    """The lag before the first at which similarity no longer stands above that at later lags."""
+    """The lag before the first at which similarity does not stand above that at later lags."""
     most = min((n - 4) // 4, _MOST_LAGS)
     diagonals = np.empty((0, n))
     for lag in range(1, most + 1):
