@@ -4,6 +4,29 @@ from typing import Any, final
 import numpy as np
 from numpy.typing import NDArray
 
+__all__ = [
+    "ErgmSampler",
+    "Graphs",
+    "Parts",
+    "Points",
+    "Problem",
+    "Runtime",
+    "Scan",
+    "Source",
+    "Survey",
+    "__version__",
+    "backends",
+    "degree_histograms",
+    "factorize_text",
+    "graphlet_counts",
+    "graphlet_frequencies",
+    "linear_peaks",
+    "matrix_shape",
+    "require_memory",
+    "subtrees",
+    "usable_cores",
+]
+
 _Floats = NDArray[np.float64]
 _Integers = NDArray[np.int64]
 

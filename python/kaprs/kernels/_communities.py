@@ -105,7 +105,8 @@ def _normalise(
     scales = (degrees + np.sum(degrees) / np.count_nonzero(degrees)) ** -0.5
     weights *= scales[sources]
     weights *= scales[targets]
-    return np.greater(degrees, 0)
+    has_edge: NDArray[np.bool_] = degrees > 0
+    return has_edge
 
 
 def _dense_spectrum(
