@@ -50,28 +50,9 @@ def diagnose(decomposition: Decomposition, can_allow_for_it: bool = True) -> Non
 
 
 def is_dependent(decomposition: Decomposition) -> bool:
-    """Whether snapshots are more alike at lag 1 than at lag 2.
-
-    Among four snapshots in a row, the pairs (1, 2) and (3, 4) are set against (1, 3) and (2, 4).
-    Swapping the middle two flips the sign of that contrast, so it is symmetric if they are
-    exchangeable, and whatever belongs to one snapshot or to a whole segment cancels.
-    """
-    contrasts = []
-    for kernel, features in enumerate(decomposition.features):
-        first, second = decomposition.diagonals(kernel, 2)
-        contrasts.append(first[:-3] + first[2:-1] - second[:-3] - second[1:-2])
-        if features is None:
-            # Spells of calm and of turmoil show in g, the typicality of a snapshot, not in H.
-            linear = decomposition.linear[kernel]
-            contrasts.append((linear[:-3] - linear[3:]) * (linear[1:-2] - linear[2:-1]))
-    if not contrasts:
-        return False
-    terms = np.array(contrasts)
-    limits = abs(terms).sum(1, keepdims=True) * (_CLIP / terms.shape[1])
-    terms = np.minimum(np.maximum(terms, -limits), limits)
-    # Each pair is in two contrasts, which doubles the variance of their sum.
-    spreads = np.sqrt(2 * (terms * terms).sum(1))
-    return bool((terms.sum(1) > _threshold(len(terms)) * spreads).any())
+    """Whether snapshots are more alike at lag 1 than at lag 2, by any kernel."""
+    scores = decomposition.parts.neighbour_scores(_CLIP, decomposition.runtime)
+    return bool(scores) and max(scores) > _threshold(len(scores))
 
 
 @lru_cache

@@ -95,13 +95,24 @@ def _stream(
     finished: queue.SimpleQueue[Future[Outcome]] = queue.SimpleQueue()
     names: dict[Future[Outcome], Hashable] = {}
 
+    enough, wanted = threading.Event(), 1
+
+    def report(future: Future[Outcome]) -> None:
+        finished.put(future)
+        if finished.qsize() >= wanted:
+            enough.set()
+
     def collect(most_pending: int) -> Outcomes:
+        # Waking for each job would take the GIL from threads that need only a millisecond for one.
+        nonlocal wanted
         while len(names) > most_pending or not finished.empty():
-            try:
-                future = finished.get(timeout=_WAIT_SECONDS)
-            except queue.Empty:
-                continue
-            yield names.pop(future), _outcome_of(future)
+            wanted = max(len(names) * 2 // 3, 1)
+            enough.clear()
+            if len(names) > most_pending and finished.qsize() < wanted:
+                enough.wait(_WAIT_SECONDS)
+            while not finished.empty():
+                future = finished.get()
+                yield names.pop(future), _outcome_of(future)
 
     try:
         for job in jobs:
@@ -111,7 +122,7 @@ def _stream(
                 yield job.name, Outcome.failure(error)
                 continue
             names[future] = job.name
-            future.add_done_callback(finished.put)
+            future.add_done_callback(report)
             yield from collect(_JOBS_PER_WORKER * n_workers() - 1)
         yield from collect(0)
     finally:

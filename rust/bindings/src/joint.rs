@@ -18,8 +18,9 @@ pub fn linear_peaks(
     runtime: &Runtime,
 ) -> PyResult<Vec<(usize, usize, f64)>> {
     let (py, rows, quantiles) = (rows.py(), slice(&rows)?, slice(&quantiles)?);
-    let peaks =
-        runtime.run(py, |runtime| joint::peaks(rows, alone, quantiles, first..=last, runtime))?;
+    let peaks = runtime.run_steps(py, 40 * rows.len(), |runtime| {
+        joint::peaks(rows, alone, quantiles, first..=last, runtime)
+    })?;
     Ok(peaks.iter().map(|peak| (peak.dimension, peak.split, peak.statistic)).collect())
 }
 

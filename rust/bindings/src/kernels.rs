@@ -152,8 +152,7 @@ impl Parts {
 #[pymethods]
 impl Parts {
     fn varying(&self) -> Vec<usize> {
-        let varies = |&at: &usize| self.0.linear_gram[at][at] + self.0.quadratic_gram[at][at] > 0.0;
-        (0..self.0.linear.len()).filter(varies).collect()
+        self.0.varying().collect()
     }
 
     fn linear<'py>(&self, py: Python<'py>) -> PyResult<Matrix<'py>> {
@@ -183,7 +182,12 @@ impl Parts {
         kernel: usize,
         runtime: &Runtime,
     ) -> PyResult<Matrix<'py>> {
-        self.by_snapshot(py, runtime.run(py, |runtime| self.0.matrix(kernel, runtime))?)
+        self.by_snapshot(
+            py,
+            runtime.run_steps(py, self.0.snapshots().pow(2), |runtime| {
+                self.0.matrix(kernel, runtime)
+            })?,
+        )
     }
 
     fn multiply<'py>(
@@ -194,6 +198,11 @@ impl Parts {
     ) -> PyResult<Matrix<'py>> {
         let (py, values) = (vectors.py(), slice(&vectors)?);
         self.by_snapshot(py, runtime.run(py, |runtime| self.0.multiply(kernel, values, runtime))?)
+    }
+
+    fn neighbour_scores(&self, py: Python<'_>, clip: f64, runtime: &Runtime) -> PyResult<Vec<f64>> {
+        let steps = 20 * self.0.snapshots() * self.0.linear.len();
+        runtime.run_steps(py, steps, |runtime| self.0.neighbour_scores(clip, runtime))
     }
 
     fn cube_sum(&self, py: Python<'_>, kernel: usize, runtime: &Runtime) -> PyResult<f64> {

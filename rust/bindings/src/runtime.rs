@@ -77,6 +77,17 @@ impl Runtime {
         py: Python<'_>,
         work: impl FnOnce(&kaprs_core::Runtime) -> kaprs_core::Result<Output> + Send,
     ) -> PyResult<Output> {
+        self.run_steps(py, usize::MAX, work)
+    }
+
+    /// Like [`Self::run`], for about this many simple steps. So few that winning the GIL back from
+    /// another thread would take longer are done with it.
+    pub fn run_steps<Output: Send>(
+        &self,
+        py: Python<'_>,
+        steps: usize,
+        work: impl FnOnce(&kaprs_core::Runtime) -> kaprs_core::Result<Output> + Send,
+    ) -> PyResult<Output> {
         let raised = Arc::new(OnceLock::<PyErr>::new());
         let (slot, progress) = (raised.clone(), self.progress.as_ref().map(|p| p.clone_ref(py)));
         let monitor = move |stage: &str, fraction: f64| {
@@ -93,7 +104,8 @@ impl Runtime {
         runtime.memory_budget = self.memory_budget.unwrap_or(runtime.memory_budget);
 
         // A panic would reach Python as an exception that `except Exception` misses.
-        let outcome = py.detach(|| catch_unwind(AssertUnwindSafe(|| work(&runtime))));
+        let guarded = || catch_unwind(AssertUnwindSafe(|| work(&runtime)));
+        let outcome = if steps < 30_000 { guarded() } else { py.detach(guarded) };
         if let Some(error) = raised.get() {
             return Err(error.clone_ref(py));
         }

@@ -134,6 +134,12 @@ impl Decomposition {
         self.grid.len
     }
 
+    /// The kernels that are not constant.
+    pub fn varying(&self) -> impl Iterator<Item = usize> {
+        let varies = |&at: &usize| self.linear_gram[at][at] + self.quadratic_gram[at][at] > 0.0;
+        (0..self.kernels.len()).filter(varies)
+    }
+
     /// The factor that each kernel was multiplied by, to keep its squares in range.
     pub fn scales(&self) -> Vec<f64> {
         let scale = |kernel: &Kernel| match kernel {

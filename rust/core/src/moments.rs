@@ -84,6 +84,36 @@ impl Decomposition {
         Ok(total)
     }
 
+    /// Normal scores for whether snapshots are more alike at lag 1 than at lag 2: for each kernel
+    /// that varies one from H, and at full rank another from g. No contrast counts for more than
+    /// `clip` times their mean size.
+    ///
+    /// Among four snapshots in a row, the pairs (1, 2) and (3, 4) are set against (1, 3) and
+    /// (2, 4). Swapping the middle two flips the sign of that contrast, so it is symmetric if they
+    /// are exchangeable, and whatever belongs to one snapshot or to a whole segment cancels.
+    pub fn neighbour_scores(&self, clip: f64, runtime: &Runtime) -> Result<Vec<f64>> {
+        let (len, mut scores) = (self.grid.len, Vec::new());
+        let score = |contrast: &dyn Fn(usize) -> f64| {
+            let mut terms: Vec<_> = (0..len - 3).map(contrast).collect();
+            let limit =
+                clip * terms.iter().map(|term| term.abs()).sum::<f64>() / terms.len() as f64;
+            terms.iter_mut().for_each(|term| *term = term.max(-limit).min(limit));
+            // Each pair is in two contrasts, which doubles the variance of their sum.
+            terms.iter().sum::<f64>()
+                / (2.0 * tiles::dot(&terms, &terms)).sqrt().max(f64::MIN_POSITIVE)
+        };
+        for index in self.varying() {
+            let (near, g) = (self.diagonals(index, 2, runtime)?, &self.linear[index]);
+            let (first, second) = near.split_at(len);
+            scores.push(score(&|at| first[at] + first[at + 2] - second[at] - second[at + 1]));
+            // Spells of calm and of turmoil show in g, the typicality of a snapshot, not in H.
+            if matches!(self.kernels[index], Kernel::Full(_)) {
+                scores.push(score(&|at| (g[at] - g[at + 3]) * (g[at + 1] - g[at + 2])));
+            }
+        }
+        Ok(scores)
+    }
+
     /// For each lag from 1 to `lags`, the n values H[i, i + lag], with zeros past the end.
     pub fn diagonals(&self, index: usize, lags: usize, runtime: &Runtime) -> Result<Vec<f64>> {
         let len = self.grid.len;
