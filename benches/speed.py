@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import os
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 from unittest import mock
@@ -36,6 +37,13 @@ def forced(backend: str, call: Callable[[], Any]) -> Any:
         return call()
 
 
+def twice_at_once(call: Callable[[], Any]) -> None:
+    """Two calls share nothing, so they show the most that this machine's second core can give."""
+    with ThreadPoolExecutor(2) as pool:
+        for future in [pool.submit(call), pool.submit(call)]:
+            future.result()
+
+
 def extra_megabytes(n: int) -> float:
     _, _, before, peak = watched(partial(kaprs.detect, graphs(n), rng=0))
     return (peak - before) / 1e6
@@ -50,6 +58,7 @@ def permutations(targets: Targets, rounds: int) -> None:
             "default": ours,
             "one thread": partial(ours, n_threads=1),
             "two threads": partial(ours, n_threads=2),
+            "two calls at once": partial(twice_at_once, partial(ours, n_threads=1)),
             "float64 array": partial(kaprs.detect, stack.astype(float), rng=0),
             **{backend: partial(forced, backend, ours) for backend in _core.backends()},
         }
@@ -71,6 +80,8 @@ def permutations(targets: Targets, rounds: int) -> None:
             targets.at_least(
                 "two threads over one", times["one thread"] / times["two threads"], 1.7
             )
+            ceiling = 2 * times["one thread"] / times["two calls at once"]
+            print(f"       two separate calls at once gain {ceiling:.3g}")
             if "avx2" in times:
                 targets.at_least("times faster on AVX2", times["baseline"] / times["avx2"], 12)
 

@@ -120,20 +120,11 @@ fn sweep_tile<S: Simd>(
     for down in 0..place.rows.len().div_ceil(SPAN).min(2) {
         let reach = place.width(place.rows.len().min((down + 1) * SPAN) - 1, 0);
         for across in 0..reach.div_ceil(SPAN).min(2) {
-            // Two registers share each broadcast, where a group needs that many.
-            for lane in (0..GROUP).step_by(2 * S::LANES) {
-                match S::LANES {
-                    GROUP => {
-                        sweep_square::<S, 4, 1>(simd, tile, place, (down, across, 0), ranks, steps)
-                    }
-                    _ => sweep_square::<S, 2, 2>(
-                        simd,
-                        tile,
-                        place,
-                        (down, across, lane),
-                        ranks,
-                        steps,
-                    ),
+            for lane in (0..GROUP).step_by(if S::PAIRED { 2 * S::LANES } else { S::LANES }) {
+                let at = (down, across, lane);
+                match S::PAIRED {
+                    true => sweep_square::<S, 2, 2>(simd, tile, place, at, ranks, steps),
+                    false => sweep_square::<S, 4, 1>(simd, tile, place, at, ranks, steps),
                 }
             }
         }

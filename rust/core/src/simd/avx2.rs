@@ -45,6 +45,7 @@ fn opaque(mut vector: __m256i) -> __m256i {
 impl Simd for Avx2 {
     type Narrow = __m256i;
     const LANES: usize = 16;
+    const PAIRED: bool = true;
     const PRODUCT_ROWS: usize = 2;
 
     #[inline(always)]

@@ -32,6 +32,8 @@ pub(crate) trait Simd: Copy {
     const LANES: usize;
     /// Rows of a matrix product whose sums fit in the registers, at 16 columns each.
     const PRODUCT_ROWS: usize;
+    /// Whether the sweep is faster with two registers of lanes sharing each broadcast.
+    const PAIRED: bool = false;
 
     /// The first [`Self::LANES`] values.
     fn load(self, values: &[i16]) -> Self::Narrow;

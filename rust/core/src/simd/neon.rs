@@ -13,6 +13,7 @@ impl Simd for Neon {
     /// A broadcast is an operation of its own here, so two registers share each.
     type Narrow = [int16x8_t; 2];
     const LANES: usize = 16;
+    const PAIRED: bool = true;
     const PRODUCT_ROWS: usize = 2;
 
     #[inline(always)]
