@@ -1,8 +1,4 @@
-"""What several kernels ask of their parameters and data."""
-
-from typing import Any
-
-import numpy as np
+"""What several kernels ask of their data."""
 
 from kaprs._input.wording import quoted
 from kaprs._sequence import GraphSequence
@@ -17,10 +13,3 @@ def graphs_only(kernel: Kernel, data: Data) -> GraphSequence:
             'use "gaussian", "laplacian" or "ranks"'
         )
     return data
-
-
-def flag(name: str, value: Any) -> bool:
-    """True or False."""
-    if not isinstance(value, bool | np.bool_):
-        raise TypeError(f"`{name}` must be True or False, not {quoted(value)}")
-    return bool(value)

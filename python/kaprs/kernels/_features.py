@@ -12,10 +12,9 @@ from numpy.typing import ArrayLike, NDArray
 from kaprs import _core
 from kaprs._input.arrays import numeric
 from kaprs._input.wording import counted, quoted
-from kaprs._options import one_of
+from kaprs._options import flag, one_of
 from kaprs._sequence import GraphSequence
 from kaprs.kernels._base import Data, Kernel, feature_source
-from kaprs.kernels._checks import flag
 from kaprs.kernels._radial import _Radial
 
 _Floats = NDArray[np.float64]

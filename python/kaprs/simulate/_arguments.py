@@ -47,10 +47,3 @@ def number(name: str, value: float, low: float = -math.inf, high: float = math.i
     if checked.ndim:
         raise TypeError(f"{name} must be one number, got shape {checked.shape}")
     return float(checked)
-
-
-def flag(name: str, value: Any) -> bool:
-    """Check a truth value."""
-    if not isinstance(value, bool | np.bool_):
-        raise TypeError(f"{name} must be True or False, got {value!r}")
-    return bool(value)

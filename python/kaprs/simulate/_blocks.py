@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from kaprs import _core
-from kaprs.simulate._arguments import Floats, Integers, count, flag, number
+from kaprs._options import flag
+from kaprs.simulate._arguments import Floats, Integers, count, number
 from kaprs.simulate._edges import EdgeKeys, PairTable
 from kaprs.simulate._simulation import Plan, Simulation, batch_sizes
 from kaprs.simulate._sparse import SparseSampler
