@@ -9,6 +9,7 @@ from kaprs._convert.labels import time_array
 from kaprs._convert.options import ARRAYS, CLOCK, PERIOD, SIGNALS, Options
 from kaprs._convert.signals import frames, networks
 from kaprs._convert.signals.recording import Recording
+from kaprs._convert.signals.sources import check_rate
 from kaprs._convert.storage import Contents
 from kaprs._data.vectors import Vectors, table_vectors
 from kaprs._io import variables
@@ -21,7 +22,7 @@ _TIME_NAMES = ("t", "time", "times", "date", "dates", "timestamp", "timestamps")
 
 def signals_of(file: File, form: Format, options: Options) -> Contents:
     """The networks between the channels of a recording."""
-    networks.check_rate(options.sampling_rate)
+    check_rate(options.sampling_rate)
     if form.recording:
         options.allow(SIGNALS | PERIOD, "this recording")
         if options.window is None:
@@ -46,7 +47,7 @@ def _array_recording(arrays: variables.Variables, options: Options) -> Recording
         samples, notes = samples.T, ["Time is the last axis."]
     found = variables.node_labels(arrays, samples.shape[1])
     if options.sampling_rate is None and (rate := variables.sampling_rate(arrays)):
-        networks.check_rate(rate)
+        check_rate(rate)
         options = replace(options, sampling_rate=rate)
         notes.append(f"The file gives a sampling rate of {rate:g} Hz.")
     recording = frames.recording_of(_timed(samples, arrays, options), found and found[1], options)

@@ -1,6 +1,5 @@
 """A network between the channels for each window of a recording."""
 
-import numbers
 from collections.abc import Callable
 from typing import Any
 
@@ -8,22 +7,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kaprs import _core
-from kaprs._base import limits
-from kaprs._base.checks import as_float
-from kaprs._base.scales import on_scale
 from kaprs._base.types import Floats
 from kaprs._base.warnings import warn
-from kaprs._base.wording import counted, listed, quoted
-from kaprs._convert.labels import coarsest
+from kaprs._base.wording import counted, listed
 from kaprs._convert.options import Options
-from kaprs._convert.signals import correlations, frames, mne_objects, spectra
+from kaprs._convert.signals import correlations, spectra
 from kaprs._convert.signals.filtering import band_passed
-from kaprs._convert.signals.recording import Piece, Recording
+from kaprs._convert.signals.recording import Recording
+from kaprs._convert.signals.sources import as_recording
+from kaprs._convert.signals.windows import Windows
 from kaprs._convert.storage import Contents, joined
 
 _Measure = Callable[[NDArray[Any], NDArray[np.bool_]], Floats]
 
-_BATCH_VALUES = 2**20
 _OF_SAMPLES: dict[str, tuple[str, _Measure]] = {
     "pearson": ("Pearson correlations", correlations.pearson),
     "partial": ("Partial correlations", correlations.partial),
@@ -37,33 +33,19 @@ _OF_SPECTRA = {
 
 def from_samples(samples: Any, channels: Any, options: Options) -> Contents:
     """See `GraphSequence.from_signals`."""
-    check_rate(options.sampling_rate)
-    if mne_objects.is_recording(samples):
-        return networks_of(mne_objects.recording_of(samples, channels, options), options)
-    return networks_of(frames.recording_of(samples, channels, options), options)
-
-
-def check_rate(rate: Any) -> None:
-    """Refuse a `sampling_rate` that is none."""
-    if rate is not None and not (isinstance(rate, numbers.Real) and 0 < as_float(rate) < np.inf):
-        raise ValueError(f"`sampling_rate` must be a positive number, not {quoted(rate)}")
+    return networks_of(as_recording(samples, channels, options), options)
 
 
 def networks_of(recording: Recording, options: Options) -> Contents:
     """One network for each window that lies within a piece of the recording."""
     raw, rate, n_channels = recording.samples, recording.rate, len(recording.channels)
-    if options.window is None and recording.epoch is None:
-        raise TypeError("a recording needs a `window`, in samples or as a duration such as '2s'")
-    window = recording.epoch if options.window is None else options.window
-    length = _n_samples(window, "window", rate, correlations.FEWEST_SAMPLES)
-    stride = length if options.step is None else _n_samples(options.step, "step", rate, 1)
-    pieces = _long_enough(recording, length)
-    starts, times = _windows(recording, pieces, length, stride)
+    windows = Windows.of(recording, options)
+    length, starts = windows.length, windows.starts
     _core.require_memory(
         8.0 * (len(starts) + 3) * n_channels**2,
         f"{counted(len(starts), 'network')} of {n_channels:,} channels (the columns)",
     )
-    notes, filtered, depth = [*recording.notes], raw, 1
+    notes, filtered, depth = list[str](), raw, 1
     if options.measure in _OF_SPECTRA:
         segments = spectra.Segments.of(length, options.band, rate)
         (name, of_spectra), depth = _OF_SPECTRA[options.measure], len(segments.bins)
@@ -76,55 +58,12 @@ def networks_of(recording: Recording, options: Options) -> Contents:
     else:
         name, measure = _OF_SAMPLES[options.measure or "pearson"]
         if options.band is not None:
-            filtered = band_passed(raw, pieces, options.band, rate)
+            filtered = band_passed(raw, windows.pieces, options.band, rate)
             notes.append("Filtered to the band from {:g} to {:g} Hz.".format(*options.band))
-    batch = max(1, _BATCH_VALUES // (n_channels * max(length, n_channels * depth)))
-    batches = np.split(starts, range(batch, len(starts), batch))
+    batches = windows.batches(n_channels * max(length, n_channels * depth))
     graphs = _measured(recording, filtered, batches, length, measure)
-    notes.insert(0, f"{name} in windows of {length:,} samples, {stride:,} apart.")
-    if recording.pieces is None and (left := len(raw) - int(starts[-1]) - length):
-        notes.append(f"Dropped the last {counted(left, 'sample')}, which fill no window.")
-    if options.gaps == "skip" and raw.dtype.kind == "f" and (n_missing := np.isnan(raw).sum()):
-        notes.append(f"Skipped {counted(int(n_missing), 'missing sample')}.")
-    if stride < length:
-        notes.append("The windows overlap, so neighbours are dependent: test with `dependence`.")
-    return Contents(graphs, times, recording.channels, notes=notes)
-
-
-def _long_enough(recording: Recording, length: int) -> list[Piece]:
-    n_samples, n_channels = recording.samples.shape
-    if recording.pieces is None:
-        if length > n_samples:
-            raise ValueError(
-                f"`window` is {length:,} samples, but the recording has {n_samples:,}, of "
-                f"{counted(n_channels, 'channel')}: samples must be rows, and channels columns"
-            )
-        return [Piece(0, n_samples, 0.0)]
-    longest = max((stop - start for start, stop, _ in recording.pieces), default=0)
-    if length > longest:
-        raise ValueError(
-            f"`window` is {length:,} samples, but the longest unbroken stretch has {longest:,}"
-        )
-    return [piece for piece in recording.pieces if piece.stop - piece.start >= length]
-
-
-def _windows(
-    recording: Recording, pieces: list[Piece], length: int, stride: int
-) -> tuple[NDArray[Any], NDArray[Any]]:
-    """The first row of each window, and its label."""
-    stride = min(stride, len(recording.samples))
-    count = sum((stop - start - length) // stride + 1 for start, stop, _ in pieces)
-    limits.check_snapshots(count, "choose a longer `step`")
-    offsets = [np.arange(0, stop - start - length + 1, stride) for start, stop, _ in pieces]
-    starts = np.concatenate([piece.start + own for piece, own in zip(pieces, offsets, strict=True)])
-    if recording.clock is not None:
-        times = recording.clock[starts]
-        return starts, coarsest(times) if times.dtype.kind == "M" else times
-    if recording.rate is None:
-        return starts, starts
-    rate = float(recording.rate)
-    seconds = [piece.onset + own / rate for piece, own in zip(pieces, offsets, strict=True)]
-    return starts, on_scale(np.concatenate(seconds), "seconds")
+    notes = windows.notes(name, recording, options, notes)
+    return Contents(graphs, windows.times, recording.channels, notes=notes)
 
 
 def _measured(
@@ -160,22 +99,3 @@ def _measured(
             f"like a change: {listed(labels[ever_scarce])}"
         )
     return joined(parts, runtime)
-
-
-def _n_samples(value: Any, name: str, rate: Any, least: int) -> int:
-    count = value
-    if not isinstance(value, numbers.Real):
-        from kaprs._convert.time.bins import step_of
-
-        step = step_of(value, name)
-        if step is not None and step.unit != "number" and rate is None:
-            raise ValueError(f"`{name}` is a duration, so the `sampling_rate` is needed")
-        if step is not None:
-            count = step.size if step.unit == "number" else np.rint(step.length * rate / 1e6)
-    count = as_float(count) if isinstance(count, numbers.Real) else np.nan
-    if not (count >= least and count.is_integer()):
-        raise ValueError(
-            f"`{name}` must be a whole number of samples, at least {least}, or a duration such "
-            f"as '2s', not {quoted(value)}"
-        )
-    return int(count)
