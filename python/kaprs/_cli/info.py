@@ -47,6 +47,9 @@ def _frame(data: Any) -> Any:
     columns = {"snapshot": np.arange(len(data))}
     if isinstance(data, GraphSequence):
         return frame_of(columns | {"time": data.times, "n_edges": data.n_edges})
+    if getattr(data, "notes", ()):  # The rows of `--vectors` have none, and keep their numbers.
+        named = dict(zip(data.columns, np.asarray(data).T, strict=True))
+        return frame_of(columns | {"time": data.times} | named)
     return frame_of(columns | {f"column {k}": values for k, values in enumerate(data.T)})
 
 
@@ -59,4 +62,6 @@ def _facts(arguments: argparse.Namespace, data: Any) -> dict[str, Any]:
         facts["notes"] = [arguments.messenger.worded(note) for note in data.notes]
     else:
         facts["n_columns"] = data.shape[1]
+        if notes := getattr(data, "notes", ()):
+            facts["notes"] = [arguments.messenger.worded(note) for note in notes]
     return facts

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from kaprs._base.wording import listed, shown_time
 from kaprs._cli.messages import one_line, spelled
 from kaprs._cli.options import Option, add_options, spellings
-from kaprs._convert.options import MEASURES, Options
+from kaprs._convert.options import MEASURES, POWER, Options
 from kaprs._data.sequence import GraphSequence
 from kaprs._present.words import description
 
@@ -21,10 +21,14 @@ def _names(text: str) -> list[str]:
 
 _EVERY = "group events by 10min, 1h, 1d, 1w, 1mo or a number in their own unit"
 _ZONE = "the calendar for Unix times and times with a zone (default: UTC)"
-_WINDOW = "correlate the channels in windows of so many samples, or such as 2s"
+_WINDOW = "measure the channels in windows of so many samples, or such as 2s"
 _ANONYMOUS = "nodes have no identity across snapshots"
 _STEP = "the distance between windows (default: their length)"
 _BAND = "filter to the band between two frequencies first"
+_MEASURE = (
+    f"what weights an edge: {', '.join(MEASURES)}; or {POWER}, for each channel's mean, variance "
+    "and band powers in place of a network"
+)
 _EXCLUDE = "channels to leave out, with commas"
 _GROUPS = {
     "snapshots": (
@@ -68,8 +72,8 @@ _GROUPS = {
         Option("sampling_rate", "HZ", "samples a second", type=float),
         Option("exclude", "NAMES", _EXCLUDE, type=_names, action="extend"),
         Option("include", "NAMES", "the only channels to use", type=_names, action="extend"),
-        Option("measure", "NAME", f"what weights an edge: {', '.join(MEASURES)}"),
-        Option("gaps", "RULE", "'skip' correlates the samples that are present"),
+        Option("measure", "NAME", _MEASURE),
+        Option("gaps", "RULE", "'skip' uses the samples that are present"),
     ),
 }
 READING = [option for group in _GROUPS.values() for option in group]
@@ -96,11 +100,13 @@ def read_input(path: Any, options: Mapping[str, Any]) -> GraphSequence | NDArray
     if isinstance(path, list | tuple) and len(path) == 1:
         path = path[0]
     try:
-        if keywords.pop("vectors", False):
+        if keywords.pop("vectors", False) and keywords.get("measure") != POWER:
+            if "window" in keywords:
+                raise ValueError('for a vector from each `window`, use `measure="power"`')
             return files.load_vectors(path, Options(**keywords))
         if not keywords and files.holds_vectors(path):
             return np.asarray(files.load_vectors(path, Options(**keywords)))
-        return GraphSequence._from_contents(files.load(path, Options(**keywords)))
+        return files.data_at(path, Options(**keywords))
     except ValueError as error:
         raise ValueError(spelled(str(error), FLAGS)) from None
 
@@ -108,7 +114,7 @@ def read_input(path: Any, options: Mapping[str, Any]) -> GraphSequence | NDArray
 def describe(data: GraphSequence | NDArray[np.float64]) -> str:
     """What was understood, for `kaprs info`."""
     if not isinstance(data, GraphSequence):
-        return description(data)[0]
+        return "\n".join(one_line(spelled(line, FLAGS)) for line in description(data))
     counts = data.n_edges
     kind = ["undirected", "directed"][data.directed] + [", unweighted", ", weighted"][data.weighted]
     facts = {"Snapshots": f"{len(data):,}"}

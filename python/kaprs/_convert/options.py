@@ -17,6 +17,8 @@ GRAPHS = frozenset({"weight", "directed", "node_key", "variable", "encoding"})
 SIGNALS = frozenset({"window", "step", "band", "sampling_rate", "exclude"})
 SIGNALS |= {"include", "measure", "gaps"}
 MEASURES = ("pearson", "partial", "coherence", "plv", "wpli")
+#: The one measure of each channel by itself, which gives vectors and no networks.
+POWER = "power"
 
 
 @dataclass(frozen=True)
@@ -86,7 +88,7 @@ class Options:
 _CHOICES: dict[str, tuple[Any, ...]] = {
     "node_key": ("id", "label"),
     "decimal": (".", ","),
-    "measure": MEASURES,
+    "measure": (*MEASURES, POWER),
     "gaps": ("refuse", "skip"),
     "time_unit": ("s", "ms", "us", "ns", "excel"),
     "time_axis": ("first", "last", 0, -1, 2),

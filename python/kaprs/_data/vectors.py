@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,10 @@ from kaprs._base.stored import VECTORS
 from kaprs._base.wording import counted, quoted
 from kaprs._convert.labels import coarsest, time_array
 from kaprs._convert.objects import arrays, containers, libraries
-from kaprs._convert.options import Options
+from kaprs._convert.options import POWER, Options
+
+if TYPE_CHECKING:
+    from kaprs._convert.signals.recording import Recording
 
 
 class Vectors(np.ndarray[Any, np.dtype[np.float64]]):
@@ -52,6 +55,7 @@ class Vectors(np.ndarray[Any, np.dtype[np.float64]]):
 
     _times: NDArray[Any] | None = None
     _columns: NDArray[Any] | None = None
+    _notes: tuple[str, ...] = ()
 
     def __new__(
         cls,
@@ -81,7 +85,89 @@ class Vectors(np.ndarray[Any, np.dtype[np.float64]]):
         values = as_vectors(data)
         own = data if isinstance(data, Vectors) else cls
         stamps = own._times if times is None else _labels(times, len(values))
-        return labelled(values, stamps, own._columns)
+        return labelled(values, stamps, own._columns, own._notes)
+
+    @staticmethod
+    def from_signals(
+        samples: Any,
+        *,
+        window: int | str | None = None,
+        step: int | str | None = None,
+        band: tuple[float, float] | None = None,
+        sampling_rate: float | None = None,
+        channels: Iterable[Any] | None = None,
+        exclude: Iterable[Any] | None = None,
+        include: Iterable[Any] | None = None,
+        gaps: str = "refuse",
+        time: str | int | None = None,
+    ) -> Vectors:
+        """Each channel's mean, log variance and log band powers, for each window of a recording.
+
+        These show the changes of level, power and spectrum that the networks of
+        `GraphSequence.from_signals` cannot. The powers come from a Hann-tapered periodogram, in
+        five log-spaced bands, or fewer if the window is too short to tell five apart.
+
+        Parameters
+        ----------
+        samples
+            An array or a table with a column for each channel, a single channel in one dimension,
+            or MNE's `Raw` or `Epochs`.
+        window, step
+            In samples, or durations such as "2s". By default a window is 50 samples, or an epoch
+            of `Epochs`, and a step is a window.
+        band
+            The frequencies that the bands share, in hertz. It leaves the mean and variance alone.
+        sampling_rate
+            In hertz. Durations and `band` need it, and with it `times` are seconds.
+        channels, exclude, include
+            The columns' labels, those to leave out, and the only ones to use.
+        gaps
+            "skip" uses the samples that are present, where some are NaN.
+        time
+            The column or index whose values become `times`.
+
+        Returns
+        -------
+        Vectors
+            A finite row for each window, labelled by its start. The `columns` are the means of all
+            channels, then their variances, then their powers from the lowest band up.
+
+        Raises
+        ------
+        ValueError
+            If a sample is missing or infinite, no window fits, or `band` holds no frequency.
+        TypeError
+            If a channel is not numeric.
+
+        Examples
+        --------
+        >>> samples = np.random.default_rng(0).normal(size=(4000, 2))
+        >>> samples[2500:, 0] *= 2
+        >>> vectors = Vectors.from_signals(
+        ...     samples, window="1s", sampling_rate=100, channels=["Cz", "Pz"]
+        ... )
+        >>> vectors.shape, vectors.columns[[0, 2, 8]].tolist()
+        ((40, 14), ['Cz mean', 'Cz variance', 'Cz power 5-11 Hz'])
+        >>> kaprs.detect(vectors, rng=0).time
+        25.0
+        """
+        given = {
+            name: value for name, value in locals().items() if name not in ("samples", "channels")
+        }
+        from kaprs._convert.signals.sources import as_recording
+
+        options = Options(measure=POWER, **given)
+        return power_vectors(as_recording(samples, channels, options), options)
+
+    @property
+    def columns(self) -> NDArray[Any]:
+        """Each column's label, and by default its position."""
+        return np.arange(self.shape[-1]) if self._columns is None else self._columns.copy()
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What was inferred, dropped or skipped in reading a recording."""
+        return self._notes
 
     @property
     def times(self) -> NDArray[Any]:
@@ -98,7 +184,8 @@ class Vectors(np.ndarray[Any, np.dtype[np.float64]]):
         return array.view(np.ndarray)[()]
 
     def __reduce__(self) -> Any:
-        state = VECTORS.stamped({"_times": self._times, "_columns": self._columns})
+        labels = {"_times": self._times, "_columns": self._columns}
+        state = VECTORS.stamped(labels | ({"_notes": self._notes} if self._notes else {}))
         return np.ndarray.view, (self.view(np.ndarray), Vectors), state
 
     def __setstate__(self, state: Any) -> None:
@@ -112,11 +199,26 @@ def _labels(times: Any, n_rows: int) -> NDArray[Any]:
     return labels
 
 
-def labelled(values: NDArray[Any], times: Any, columns: Any = None) -> Vectors:
+def labelled(
+    values: NDArray[Any], times: Any, columns: Any = None, notes: Iterable[str] = ()
+) -> Vectors:
     """Checked values, with the labels of their rows and columns."""
     vectors = values.view(Vectors)
-    vectors._times, vectors._columns = times, columns
+    vectors._times, vectors._columns, vectors._notes = times, columns, tuple(notes)
     return vectors
+
+
+def power_vectors(recording: Recording, options: Options) -> Vectors:
+    """The powers of a recording's windows, from `start` to before `end`."""
+    from kaprs._convert.signals.power import powers_of
+
+    values, times, columns, notes = powers_of(recording, options)
+    if options.start is None and options.end is None:
+        return labelled(values, times, columns, notes)
+    from kaprs._convert.time.bounds import positions_within
+
+    kept, note = positions_within(times, options)
+    return labelled(values[kept], times[kept], columns, [*notes, note])
 
 
 def table_vectors(
@@ -152,7 +254,9 @@ def as_vectors(data: Any) -> NDArray[np.float64]:
         _core.require_memory(8.0 * array.size, "the vectors in double precision")
     vectors: NDArray[np.float64] = np.require(array, np.float64, ["C", "A"])
     arrays.require_finite(vectors, "the vectors hold")
-    if len(vectors) == vectors.shape[1] > 1 and _looks_like_a_graph(vectors):
+    # Vectors are known to be no graph, even where they happen to be square.
+    square = len(vectors) == vectors.shape[1] > 1
+    if square and not isinstance(data, Vectors) and _looks_like_a_graph(vectors):
         raise ValueError(
             f"{containers.ONE_GRAPH}. If its rows are vectors after all, add a column of zeros; "
             "if it is a kernel matrix, wrap it in `kaprs.KernelMatrices`"

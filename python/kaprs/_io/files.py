@@ -9,17 +9,35 @@ from pathlib import Path
 from typing import Any
 
 from kaprs._base.wording import counted, listed, quoted
-from kaprs._convert.options import ARRAYS, EVENTS, PERIOD, SIGNALS, Options
+from kaprs._convert.options import ARRAYS, EVENTS, PERIOD, POWER, SIGNALS, Options
+from kaprs._convert.signals.networks import networks_of
 from kaprs._convert.storage import Contents
 from kaprs._convert.tables import events
 from kaprs._convert.tables.table import FrameTable, Table
 from kaprs._convert.time.bounds import within
-from kaprs._data.vectors import Vectors
+from kaprs._data.sequence import GraphSequence
+from kaprs._data.vectors import Vectors, power_vectors
 from kaprs._io import folders, networks, node_tables, recordings, variables
 from kaprs._io.formats import format_of
 from kaprs._io.streams import File, naming
 
 _PATHS = (str, bytes, os.PathLike)
+
+
+def data_at(path: Any, options: Options) -> GraphSequence | Vectors:
+    """The graphs at a path, or the vectors if the measure gives those."""
+    if options.measure != POWER:
+        return GraphSequence._from_contents(load(path, options))
+    if options.window is None:
+        raise ValueError("`measure=\"power\"` needs a `window`, in samples or such as '2s'")
+    paths = [path] if isinstance(path, _PATHS) or hasattr(path, "read") else _paths(path)
+    several = len(paths) != 1 or (
+        isinstance(paths[0], _PATHS) and listing(os.fsdecode(paths[0])) is not None
+    )
+    if several:
+        raise ValueError("a recording is one file, and not a folder, a pattern or a list")
+    with opened(paths[0]) as file:
+        return power_vectors(recordings.recording_of(file, format_of(file), options), options)
 
 
 def load(path: Any, options: Options) -> Contents:
@@ -42,7 +60,7 @@ def _from_file(file: File, options: Options) -> Contents:
     if form.members:
         return _from_folder(form.members(file), options)
     if options.window is not None or form.recording:
-        return within(recordings.signals_of(file, form, options), options)
+        return within(networks_of(recordings.recording_of(file, form, options), options), options)
     if form.networks and (parts := networks.sequence_of(form.networks(file, options), options)):
         return parts
     if form.networks or (form.graph and not form.table):

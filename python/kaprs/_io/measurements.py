@@ -50,8 +50,11 @@ def measurements_of(file: File, form: Format, options: Options) -> Measurements:
     if not table.sample or not len(table.sample[0]):
         raise ValueError("the table has no rows")
     first = [str(column.iloc[0]) for column in table.sample]
-    if options.header is None and table.names is None and _counts(first):
-        table, notes = form.table(file, replace(options, header=True), 2), [_NUMBERED]
+    # A lone word is no header to the readers of text, which expect two columns or more.
+    named = table.kinds == ["number"] and _is_word(first[0])
+    if options.header is None and table.names is None and (named or _counts(first)):
+        table = form.table(file, replace(options, header=True), 2)
+        notes = [] if named else [_NUMBERED]
         if not table.sample or not len(table.sample[0]):
             raise ValueError("the table has no rows")
     return _parsed(table, options, notes)

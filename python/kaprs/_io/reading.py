@@ -2,15 +2,57 @@
 
 import os
 from collections.abc import Iterable
-from typing import IO, Any
+from typing import IO, Any, Literal, overload
 
 from kaprs._convert.options import Options
 from kaprs._data.sequence import GraphSequence
+from kaprs._data.vectors import Vectors
 
 _Path = str | os.PathLike[str]
 
 
+@overload
+def read(  # type: ignore[overload-overlap]
+    path: _Path | Iterable[_Path] | IO[Any], *, measure: Literal["power"], **options: Any
+) -> Vectors: ...
+@overload
 def read(
+    path: _Path | Iterable[_Path] | IO[Any],
+    *,
+    every: Any = ...,
+    start: Any = ...,
+    end: Any = ...,
+    pad_to_end: bool = ...,
+    time: str | int | None = ...,
+    until: str | int | None = ...,
+    source: str | int | None = ...,
+    target: str | int | None = ...,
+    weight: str | int | None = ...,
+    directed: bool | None = ...,
+    bipartite: bool = ...,
+    labelled: bool = ...,
+    node_key: str | None = ...,
+    dayfirst: bool | None = ...,
+    time_format: str | None = ...,
+    time_unit: str | None = ...,
+    timezone: str | None = ...,
+    separator: str | None = ...,
+    header: bool | None = ...,
+    encoding: str | None = ...,
+    decimal: str | None = ...,
+    sheet: str | int | None = ...,
+    variable: str | None = ...,
+    time_axis: str | int | None = ...,
+    window: int | str | None = ...,
+    step: int | str | None = ...,
+    band: tuple[float, float] | None = ...,
+    sampling_rate: float | None = ...,
+    exclude: Iterable[str | int] | None = ...,
+    include: Iterable[str | int] | None = ...,
+    measure: str = ...,
+    gaps: str = ...,
+) -> GraphSequence: ...
+def read(  # type: ignore[misc]  # The first overload does not spell out its options.
     path: _Path | Iterable[_Path] | IO[Any],
     *,
     every: Any = None,
@@ -45,7 +87,7 @@ def read(
     include: Iterable[str | int] | None = None,
     measure: str = "pearson",
     gaps: str = "refuse",
-) -> GraphSequence:
+) -> GraphSequence | Vectors:
     """Read a sequence of graphs from a file or a folder.
 
     What the content leaves no doubt about is inferred, and shows in the result's `repr`. Where
@@ -101,12 +143,13 @@ def read(
         In a Pajek or GraphML file, `variable` names a network or a relation.
     window, step, band, sampling_rate, exclude, include, measure, gaps
         With `window`, the file is a recording (a table, an array, EDF or BDF), as for
-        `GraphSequence.from_signals`.
+        `GraphSequence.from_signals`, or with `measure="power"` as for `Vectors.from_signals`.
 
     Returns
     -------
-    GraphSequence
-        The snapshots. Its `notes` say what was inferred, dropped or merged.
+    GraphSequence or Vectors
+        The snapshots, which are vectors only with `measure="power"`. Their `notes` say what was
+        inferred, dropped or merged.
 
     Raises
     ------
@@ -125,6 +168,6 @@ def read(
     [1, 1]
     """
     options = Options(**{name: value for name, value in locals().items() if name != "path"})
-    from kaprs._io.files import load
+    from kaprs._io.files import data_at
 
-    return GraphSequence._from_contents(load(path, options))
+    return data_at(path, options)

@@ -6,11 +6,10 @@ from typing import Any
 import pandas as pd
 
 from kaprs._convert.labels import time_array
-from kaprs._convert.options import ARRAYS, CLOCK, PERIOD, SIGNALS, Options
-from kaprs._convert.signals import frames, networks
+from kaprs._convert.options import ARRAYS, CLOCK, PERIOD, POWER, SIGNALS, Options
+from kaprs._convert.signals import frames
 from kaprs._convert.signals.recording import Recording
 from kaprs._convert.signals.sources import check_rate
-from kaprs._convert.storage import Contents
 from kaprs._data.vectors import Vectors, table_vectors
 from kaprs._io import variables
 from kaprs._io.formats import Format
@@ -20,8 +19,8 @@ from kaprs._io.streams import File
 _TIME_NAMES = ("t", "time", "times", "date", "dates", "timestamp", "timestamps")
 
 
-def signals_of(file: File, form: Format, options: Options) -> Contents:
-    """The networks between the channels of a recording."""
+def recording_of(file: File, form: Format, options: Options) -> Recording:
+    """The recording in a file."""
     check_rate(options.sampling_rate)
     if form.recording:
         options.allow(SIGNALS | PERIOD, "this recording")
@@ -36,11 +35,11 @@ def signals_of(file: File, form: Format, options: Options) -> Contents:
         table = measurements_of(file, form, options)
         recording = frames.recording_of(table.frame, None, table.options, table.where)
         recording.notes += table.notes
-    return networks.networks_of(recording, options)
+    return recording
 
 
 def _array_recording(arrays: variables.Variables, options: Options) -> Recording:
-    samples, notes = variables.matrix_of(arrays, options), []
+    samples, notes = _samples_of(arrays, options), []
     if samples.ndim != 2:
         return frames.recording_of(samples, None, options)
     if _samples_are_columns(samples.shape, options):
@@ -53,6 +52,20 @@ def _array_recording(arrays: variables.Variables, options: Options) -> Recording
     recording = frames.recording_of(_timed(samples, arrays, options), found and found[1], options)
     recording.notes += notes
     return recording
+
+
+def _samples_of(arrays: variables.Variables, options: Options) -> Any:
+    """The table that is meant, or for a measure that needs no more, a single channel."""
+    if options.measure != POWER:
+        return variables.matrix_of(arrays, options)
+    suitable = variables.matrices(arrays) or [
+        name
+        for name, each in arrays.items()
+        if each.kind == "number" and (each.length or 0) > 1
+        if name != options.time and name.casefold() not in _TIME_NAMES
+    ]
+    samples = arrays[variables.choose(arrays, options, suitable)].load()
+    return samples[:, None] if samples.ndim == 1 else samples
 
 
 def _timed(rows: Any, arrays: variables.Variables, options: Options) -> Any:

@@ -89,6 +89,7 @@ def runs(positions: Integers) -> list[Integers]:
 def description(data: Data) -> list[str]:
     """What the data are, and then what was inferred, dropped or merged on the way in."""
     if isinstance(data, np.ndarray):
-        return [f"{counted(len(data), 'vector')} of {counted(data.shape[1], 'number')} each"]
+        size = f"{counted(len(data), 'vector')} of {counted(data.shape[1], 'number')} each"
+        return [size, *getattr(data, "notes", ())]
     head, *notes = repr(data).split("\n  ")
     return [head.partition(": ")[2], *notes]

@@ -48,14 +48,14 @@ def band_passed(samples: NDArray[Any], pieces: list[Piece], band: Any, rate: Any
         for first in range(0, samples.shape[1], width):
             block = slice(start, stop), slice(first, first + width)
             values = np.array(samples[block].T, dtype=np.float64, order="C")
-            missing = _bridge(values)
+            missing = bridge(values)
             values = signal.sosfiltfilt(sections, values, padlen=padding)
             filtered[block] = np.where(missing, np.nan, values).T
     return filtered
 
 
-def _bridge(channels: NDArray[np.float64]) -> NDArray[np.bool_]:
-    """Draw straight lines across the gaps, so that the filter does not ring there."""
+def bridge(channels: NDArray[np.float64]) -> NDArray[np.bool_]:
+    """Draw straight lines across the gaps, in place, so that nothing rings there."""
     missing = np.isnan(channels)
     for at in np.flatnonzero(missing.any(axis=1)):
         absent, present = np.flatnonzero(missing[at]), np.flatnonzero(~missing[at])

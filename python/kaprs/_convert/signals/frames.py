@@ -13,7 +13,13 @@ from kaprs._base.wording import quoted
 from kaprs._convert.labels import node_array
 from kaprs._convert.objects import arrays, libraries
 from kaprs._convert.options import Options
-from kaprs._convert.signals.recording import Recording, check_samples, chosen, positions_of
+from kaprs._convert.signals.recording import (
+    Recording,
+    check_samples,
+    chosen,
+    fewest_channels,
+    positions_of,
+)
 from kaprs._convert.signals.ticking import ticking_columns
 
 Where = Callable[[int], str]
@@ -34,15 +40,18 @@ def recording_of(
     samples: Any, channels: Any, options: Options, where: Where | None = None
 ) -> Recording:
     """An array or a table as a recording. `where` tells how a user finds a row."""
+    fewest = fewest_channels(options)
+    if fewest == 1 and libraries.is_a(samples, "pandas", "Series"):
+        samples = samples.to_frame()
     if libraries.is_table(samples):
         from kaprs._convert.tables.table import as_frame
 
         frame = as_frame(samples)
         if channels is not None:
             frame = frame.set_axis(_labels(channels, frame.shape[1]), axis=1)
-        rows = rows_of(frame, options, where)
+        rows = rows_of(frame, options, where, fewest)
     else:
-        rows = _array_rows(samples, channels, options)
+        rows = _array_rows(samples, channels, options, fewest)
     recording = Recording(rows.values, rows.columns, options.sampling_rate, notes=rows.notes)
     check_samples(recording, options, where)
     recording.samples = rows.values[rows.order]
@@ -84,11 +93,13 @@ def rows_of(frame: Any, options: Options, where: Where | None = None, fewest: in
     return Rows(values, labels[kept], times, order, notes)
 
 
-def _array_rows(samples: Any, channels: Any, options: Options) -> Rows:
+def _array_rows(samples: Any, channels: Any, options: Options, fewest: int) -> Rows:
     masked = sys.modules.get("numpy.ma")
     if masked is not None and masked.is_masked(samples) and samples.dtype.kind in "biuf":
         samples = samples.astype(np.float64).filled(np.nan)
     samples = arrays.numeric(samples, "`samples`")
+    if samples.ndim == fewest == 1:
+        samples = samples[:, None]
     if samples.ndim != 2:
         raise ValueError(f"`samples` must have the shape (samples, channels), not {samples.shape}")
     labels = np.arange(samples.shape[1])
@@ -97,7 +108,8 @@ def _array_rows(samples: Any, channels: Any, options: Options) -> Rows:
     if options.time is not None or (len(samples) >= len(labels) and ticking_columns(samples)):
         import pandas as pd
 
-        return rows_of(pd.DataFrame(samples, columns=labels, dtype=np.float64), options)
+        frame = pd.DataFrame(samples, columns=labels, dtype=np.float64)
+        return rows_of(frame, options, fewest=fewest)
     kept = chosen(labels, [], options, notes := list[str]())
     values = samples if len(kept) == len(labels) else samples[:, kept]
     return Rows(values, labels[kept], None, slice(None), notes)

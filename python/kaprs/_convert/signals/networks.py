@@ -10,7 +10,7 @@ from kaprs import _core
 from kaprs._base.types import Floats
 from kaprs._base.warnings import warn
 from kaprs._base.wording import counted, listed
-from kaprs._convert.options import Options
+from kaprs._convert.options import POWER, Options
 from kaprs._convert.signals import correlations, spectra
 from kaprs._convert.signals.filtering import band_passed
 from kaprs._convert.signals.recording import Recording
@@ -33,6 +33,8 @@ _OF_SPECTRA = {
 
 def from_samples(samples: Any, channels: Any, options: Options) -> Contents:
     """See `GraphSequence.from_signals`."""
+    if options.measure == POWER:
+        raise ValueError('`measure="power"` gives no networks: use `kaprs.Vectors.from_signals`')
     return networks_of(as_recording(samples, channels, options), options)
 
 

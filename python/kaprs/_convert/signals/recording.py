@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from kaprs._base.wording import listed, quoted
-from kaprs._convert.options import Options
+from kaprs._convert.options import POWER, Options
 
 
 class Piece(NamedTuple):
@@ -79,12 +79,18 @@ def own_rate(rate: float, options: Options) -> float:
     return rate
 
 
+def fewest_channels(options: Options) -> int:
+    """How many channels the measure needs."""
+    return 1 if options.measure == POWER else 2
+
+
 def check_samples(recording: Recording, options: Options, where: Any = None) -> None:
     """Refuse too few channels, infinite samples, and missing ones unless they are to be skipped."""
     samples, skip = recording.samples, options.gaps == "skip"
-    if samples.shape[1] < 2:
+    if samples.shape[1] < (fewest := fewest_channels(options)):
+        too_few = f"a network needs at least 2 channels, not {samples.shape[1]}"
         raise ValueError(
-            f"a network needs at least 2 channels, not {samples.shape[1]}"
+            (too_few if fewest > 1 else "the recording has no channels")
             + "".join(f". {note[:-1]}" for note in recording.notes if note.startswith("Left out"))
         )
     if samples.dtype.kind != "f" or np.isfinite(samples).all():
@@ -99,5 +105,5 @@ def check_samples(recording: Recording, options: Options, where: Any = None) -> 
             fault = (
                 f"{where(row)}: the value of {channel} is {'missing' if missing else 'infinite'}"
             )
-        advice = ': with `gaps="skip"`, the samples that are present are correlated'
+        advice = ': with `gaps="skip"`, the samples that are present are used'
         raise ValueError(fault + advice * bool(missing))

@@ -1,8 +1,10 @@
 """`start` and `end` for snapshots that come ready made."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from kaprs._base.scales import scale_of
 from kaprs._base.wording import counted, shown_time
@@ -15,8 +17,20 @@ def within(parts: Contents, options: Options) -> Contents:
     """The snapshots whose times, or else positions, lie from `start` to before `end`."""
     if (options.start is None and options.end is None) or not len(parts.graphs):
         return parts
-    positions = np.arange(len(parts.graphs), dtype=np.int64)
-    labels = positions if parts.times is None else parts.times
+    labels = np.arange(len(parts.graphs), dtype=np.int64) if parts.times is None else parts.times
+    positions, note = positions_within(labels, options)
+    return replace(
+        parts,
+        graphs=parts.graphs.take(positions),
+        times=labels[positions],
+        sizes=None if parts.sizes is None else parts.sizes[positions],
+        notes=[*parts.notes, note],
+    )
+
+
+def positions_within(labels: NDArray[Any], options: Options) -> tuple[NDArray[np.int64], str]:
+    """The positions of the labels from `start` to before `end`, and a note on the others."""
+    positions = np.arange(len(labels), dtype=np.int64)
     if labels.dtype.kind == "M":
         times = Times(labels.astype("datetime64[us]").view(np.int64), dated=True)
     elif labels.dtype.kind in "iuf":
@@ -33,10 +47,4 @@ def within(parts: Contents, options: Options) -> Contents:
             f"{shown_time(labels[0], labels)} to {shown_time(labels[-1], labels)}"
         )
     dropped = counted(len(labels) - len(positions), "snapshot")
-    return replace(
-        parts,
-        graphs=parts.graphs.take(positions),
-        times=labels[positions],
-        sizes=None if parts.sizes is None else parts.sizes[positions],
-        notes=[*parts.notes, f"Dropped {dropped} outside `start` and `end`."],
-    )
+    return positions, f"Dropped {dropped} outside `start` and `end`."

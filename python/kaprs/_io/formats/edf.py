@@ -12,7 +12,7 @@ from kaprs import _core
 from kaprs._base.warnings import warn
 from kaprs._base.wording import counted, listed, quoted
 from kaprs._convert.labels import label_array
-from kaprs._convert.options import Options
+from kaprs._convert.options import POWER, Options
 from kaprs._convert.signals.recording import Piece, Recording, check_samples, chosen, own_rate
 from kaprs._io.formats.edf_records import DAMAGED, Records
 from kaprs._io.streams import File, blaming
@@ -30,7 +30,7 @@ def owns(file: File) -> bool:
 
 
 def recording(file: File, options: Options) -> Recording:
-    """The signals at one rate. Only the sign of their calibration matters to any measure."""
+    """The signals at one rate. Of their calibration, only the sign matters to a network."""
     try:
         import edfio
     except ImportError:
@@ -46,12 +46,14 @@ def recording(file: File, options: Options) -> Recording:
     kept = chosen(labels, _unfit(labels, sizes, records.duration, options), options, notes)
     size = int(sizes[kept].min()) if len(kept) else 1
     rate = own_rate(size / records.duration, options)
-    samples = np.empty((size * records.count, len(kept)), np.float32, order="F")
+    calibrated = options.measure == POWER
+    precision = np.float64 if calibrated else np.float32
+    samples = np.empty((size * records.count, len(kept)), precision, order="F")
     found = Recording(samples, labels[kept], rate, notes=notes)
     breaks, onsets = records.stretches(0.5 / rate)
     for column, at in enumerate(kept):
         with blaming(DAMAGED):
-            values = _signed(signals[at])
+            values = signals[at].data if calibrated else _signed(signals[at])
         samples[:, column] = _resampled(values, int(sizes[at]), size, breaks)
     check_samples(found, options)
     notes.append(f"The file gives a sampling rate of {rate:g} Hz.")

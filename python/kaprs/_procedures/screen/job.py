@@ -9,11 +9,12 @@ from typing import Any
 from kaprs._base import warnings
 from kaprs._base.progress import running
 from kaprs._convert.objects import libraries
-from kaprs._convert.options import CLOCK, PERIOD, SIGNALS, Options
+from kaprs._convert.options import CLOCK, PERIOD, POWER, SIGNALS, Options
 from kaprs._convert.signals import mne_objects
 from kaprs._data.entry import as_data
 from kaprs._data.matrices import KernelMatrices
 from kaprs._data.sequence import GraphSequence
+from kaprs._data.vectors import Vectors, power_vectors
 from kaprs._io.reading import read
 from kaprs._procedures.breaks import detect_breaks
 from kaprs._procedures.detect import detect
@@ -46,13 +47,16 @@ class Outcome:
         return cls(error=f"{type(error).__name__}: {error}")
 
 
-def _from_recording(samples: Any, options: Options) -> GraphSequence:
+def _from_recording(samples: Any, options: Options) -> GraphSequence | Vectors:
     from kaprs._convert.signals.networks import from_samples
+    from kaprs._convert.signals.sources import as_recording
     from kaprs._convert.time.bounds import within
 
     options.allow(SIGNALS | CLOCK | PERIOD, "a recording in memory")
     if options.window is None and not hasattr(samples, "events"):  # Epochs are windows.
         raise TypeError("a recording needs a `signal_window`")
+    if options.measure == POWER:
+        return power_vectors(as_recording(samples, None, options), options)
     return GraphSequence._from_contents(within(from_samples(samples, None, options), options))
 
 
