@@ -1,74 +1,112 @@
 """`detect_breaks` on real sequences with known changes, beside ruptures and changeforest.
 
-python -m benches.breaks.real
+python -m benches.breaks.real [--each] [--rivals]
+
+"Told" is given the number of changes: with several annotators, the median of their numbers.
 """
 
+import argparse
 import warnings
+from collections import defaultdict
+from contextlib import closing
+from itertools import chain
+from typing import TYPE_CHECKING
 
 import numpy as np
-import ruptures
-from changeforest import changeforest
 
 import kaprs
-from benches.backgrounds import f1
-from benches.known import enron, known, seizure
+from benches.known import (
+    QUIET_NETWORKS,
+    Case,
+    enron,
+    known_cases,
+    network_cases,
+    seizure,
+    series_cases,
+)
 from benches.measure import Targets
+from benches.tables import print_header, print_row
 
-_COLUMNS = ("`detect_breaks`", "`segment`", "changeforest", "`n_changes`", "ruptures, told")
-_MOST_FEATURES = 2000
+if TYPE_CHECKING:
+    from benches.breaks.rivals import Rivals
+
+_LEAST = {
+    "networks": 0.68,
+    "known networks": 0.66,
+    "known recordings": 0.66,
+    "TCPD": 0.83,
+    "HAPT": 0.83,
+    "SKAB": 0.55,
+    "Tennessee Eastman": 0.55,
+    "spliced classes": 0.90,
+}
+_LEAST_TOLD = {"networks": 0.60, "known networks": 0.76, "known recordings": 0.78}
 
 
-def _features(graphs: kaprs.GraphSequence) -> np.ndarray:
-    """A column for each edge that ever occurs."""
-    edges = [graphs._graphs.edges(position) for position in range(len(graphs))]
-    keys = [sources.astype(np.int64) * graphs.n_nodes + targets for sources, targets, _ in edges]
-    seen = np.unique(np.concatenate(keys))
-    table = np.zeros((len(graphs), len(seen)))
-    for row, own, (*_, weights) in zip(table, keys, edges, strict=True):
-        row[np.searchsorted(seen, own)] = 1 if weights is None else weights
-    return table
-
-
-def _answers(graphs: kaprs.GraphSequence, count: int) -> list[list[int]]:
-    table = _features(graphs)
-    varying = np.argsort(table.var(0))[-_MOST_FEATURES:]
-    # The Gaussian kernel needs only distances, which the principal coordinates keep.
-    values, vectors = np.linalg.eigh(table @ table.T)
-    kernel = ruptures.KernelCPD("rbf", min_size=2).fit(vectors * np.sqrt(values.clip(0)))
-    return [
-        kaprs.detect_breaks(graphs).change_points,
-        kaprs.segment(graphs, rng=0).change_points,
-        changeforest(np.ascontiguousarray(table[:, varying])).split_points(),
-        kaprs.detect_breaks(graphs, n_changes=count).change_points,
-        kernel.predict(n_bkps=count)[:-1],
+def _figures(case: Case, rivals: "Rivals | None") -> list[float]:
+    """The F1 of each method, or in a quiet network its number of false breaks."""
+    count = case.truth.count
+    answers = [
+        kaprs.detect_breaks(case.data).change_points,
+        kaprs.detect_breaks(case.data, n_changes=count).change_points if count else [],
+        *(rivals.answers(case) if rivals else ()),
     ]
+    score = case.truth.false_breaks if case.family == QUIET_NETWORKS else case.truth.f1
+    return [score([case.step * at for at in found]) for found in answers]
 
 
-def _row(name: str, scores: np.ndarray) -> None:
-    print(f"| {name} |", *(f"{score:.2f} |" for score in scores), flush=True)
+def _families(each: bool, rivals: "Rivals | None" = None) -> dict[str, np.ndarray]:
+    """Print and return each family's mean F1, and the quiet networks' total of false breaks."""
+    methods, rows = ("kaprs", "kaprs, told", *(rivals.names if rivals else ())), defaultdict(list)
+    if each:
+        print_header("F1, or false breaks", "Snapshots", *methods)
+    for case in chain(network_cases(), known_cases(), series_cases()):
+        rows[case.family].append(figures := _figures(case, rivals))
+        if each:
+            print_row(case.name, len(case.data), *figures)
+    quiet = rows.pop(QUIET_NETWORKS)
+    means = {family: np.mean(own, 0) for family, own in rows.items()}
+    print_header("Mean F1", "Sequences", *methods)
+    for family, own in rows.items():
+        print_row(family, len(own), *means[family])
+    print_row("Breaks in the quiet networks", len(quiet), *(false := np.sum(quiet, 0)))
+    print()
+    return means | {QUIET_NETWORKS: false}
+
+
+def _check_enron_and_seizure(targets: Targets) -> None:
+    print(found := kaprs.detect_breaks(enron()))
+    collapse = np.array(["2001-11-01", "2002-03-01"], "datetime64[D]")
+    targets.at_most("Enron's breaks", len(found.times), 6)
+    within = sum(collapse[0] <= time < collapse[1] for time in found.times)
+    targets.at_least("  in its collapse", within, 1)
+    print(found := kaprs.detect_breaks(seizure()))
+    at_onset = sum(336 <= at <= 365 for at in found.change_points)
+    targets.at_least("the EEG's breaks at the onset", at_onset, 1)
 
 
 def main() -> int:
-    targets, rows = Targets(), {"network": [], "signals": []}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--each", action="store_true", help="print a row for each sequence")
+    parser.add_argument("--rivals", action="store_true", help="add the rivals, which take minutes")
+    arguments, targets = parser.parse_args(), Targets()
     warnings.simplefilter("ignore", kaprs.KaprsWarning)
-    print("| F1 |", *(f"{name} |" for name in _COLUMNS))
-    for name, kind, graphs, changes, margin in known():
-        rows[kind].append([f1(found, changes, margin) for found in _answers(graphs, len(changes))])
-        _row(name, rows[kind][-1])
-    for kind, least in ("network", 0.68), ("signals", 0.55):
-        _row(kind, means := np.mean(rows[kind], 0))
-        targets.at_least("  with no settings", means[0], least)
-        targets.at_least("  told the number, less ruptures", means[3] - means[4], 0)
+    if arguments.rivals:
+        from benches.breaks.rivals import Rivals
 
-    found = kaprs.detect_breaks(enron())
-    collapse = np.array(["2001-11-01", "2002-03-01"], "datetime64[D]")
-    print(found)
-    targets.at_most("Enron's breaks", len(found.times), 6)
-    targets.at_least("  in its collapse", np.diff(np.searchsorted(found.times, collapse))[0], 1)
-    print(found := kaprs.detect_breaks(seizure()))
-    targets.at_least(
-        "the EEG's breaks at the onset", sum(336 <= t <= 365 for t in found.change_points), 1
-    )
+        with closing(Rivals()) as rivals:
+            figures = _families(arguments.each, rivals)
+        print("Unfinished, and scored as finding nothing:", ", ".join(rivals.unfinished) or "none")
+    else:
+        figures = _families(arguments.each)
+
+    # The targets are means that were rounded to two places, so these are rounded alike.
+    for family, least in _LEAST.items():
+        targets.at_least(f"F1, {family}", round(figures[family][0], 2), least)
+    targets.at_most("breaks in the quiet networks", figures[QUIET_NETWORKS][0], 4)
+    for family, least in _LEAST_TOLD.items():
+        targets.at_least(f"F1 told the number, {family}", round(figures[family][1], 2), least)
+    _check_enron_and_seizure(targets)
     return targets.missed
 
 
