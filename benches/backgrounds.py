@@ -7,6 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from benches.scoring import Changes
+
 BACKGROUNDS = (
     "independent", "sticky 0.3", "sticky 0.6", "sticky 0.9", "drift", "wander", "growth", "weekly",
     "spikes", "everything",
@@ -18,6 +20,7 @@ FURTHER = ("turnover", "sparse", "counts", "daily", "bursty", "dense", "swells")
 HELD_OUT = ("long memory", "seasons", "meetings", "shrinking", "sliding", "directed", "holidays")
 BREAKS = ("groups", "volume", "activity")
 NODES = 50
+_ABOVE_DIAGONAL = ~np.tri(NODES, dtype=bool)
 
 
 def draw(
@@ -59,16 +62,20 @@ def draw(
             busier = 0.99 * busier + 0.04 * rng.standard_normal(NODES)
         if background in ("wander", "dense", "swells") or every:
             level = 0.9 * level + 0.04 * rng.standard_normal()
-        place = (1 - left) * np.eye(4)[group] + left * np.eye(4)[old_group] + moved
-        place /= np.linalg.norm(place, axis=1, keepdims=True)
-        chance = 0.03 * np.exp(2.2 * place @ place.T)
+        # These take most of the time, so they are kept while nothing moves them.
+        if t == 0 or t < began + unfold or background in ("turnover", "drift", "everything"):
+            place = (1 - left) * np.eye(4)[group] + left * np.eye(4)[old_group] + moved
+            place /= np.linalg.norm(place, axis=1, keepdims=True)
+            affinity = 0.03 * np.exp(2.2 * place @ place.T)
+            weight = activity * (old_activity / activity) ** left * np.exp(busier)
+            weights = np.outer(weight, weight)
+        chance = affinity
         weekend = t % 7 >= 5 or (background == "holidays" and rng.random() < 0.03)
         if (background in ("weekly", "holidays") or every) and weekend:
             chance = 0.15 * (
                 chance + 0.03 * np.exp(2.2 * (weekend_group[:, None] == weekend_group))
             )
-        weight = activity * (old_activity / activity) ** left * np.exp(busier)
-        chance = chance * np.outer(weight, weight) * volume * np.exp(level)
+        chance = chance * weights * volume * np.exp(level)
         chance *= 2 * np.exp(1.5 * level) if background == "swells" else 1
         chance = _disturbed(chance * (old_volume / volume) ** left, background, t, n, rng)
         if background == "dense":
@@ -79,7 +86,7 @@ def draw(
             uniform = np.where(
                 rng.random(uniform.shape) < sticky, uniform, rng.random(uniform.shape)
             )
-            upper = np.triu(uniform < chance, 1)
+            upper = (uniform < chance) & _ABOVE_DIAGONAL
         graphs[t] = upper | upper.T
         if background == "directed":
             graphs[t] = (uniform < chance) & ~np.eye(NODES, dtype=bool)
@@ -125,9 +132,4 @@ def _disturbed(
 
 def f1(found: Sequence[int], true: Sequence[int], margin: int) -> float:
     """Each found point may match one true point within the margin."""
-    free, hits = list(found), 0
-    for point in true:
-        if near := [other for other in free if abs(other - point) <= margin]:
-            free.remove(min(near, key=lambda other: abs(other - point)))
-            hits += 1
-    return 2 * hits / (len(found) + len(true))
+    return Changes(true, margin).f1(found)
