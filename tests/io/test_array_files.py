@@ -125,3 +125,9 @@ def test_the_directory_of_an_archive_is_read_once(tmp_path, monkeypatch, name):
     opened, original = [], zipfile.ZipFile
     monkeypatch.setattr(zipfile, "ZipFile", lambda source: opened.append(1) or original(source))
     assert (len(kaprs.read(tmp_path / name)), len(opened)) == (40, 1)
+
+
+def test_version_5_with_the_names_that_scipy_1_14_exports(tmp_path, monkeypatch):
+    monkeypatch.delattr("scipy.io.matlab.varmats_from_mat", raising=False)
+    path = write(tmp_path, with_object(version_5(A=LAST), "when"), "a.mat")
+    assert np.array_equal(kaprs.read(path).to_numpy(), STACK)

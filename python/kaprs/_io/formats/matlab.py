@@ -1,5 +1,6 @@
 """The .mat files of MATLAB."""
 
+import importlib
 import io
 import re
 from contextlib import suppress
@@ -40,11 +41,15 @@ def _listed(file: File) -> Variables:
     """SciPy cannot list a file that holds an object, so each variable is listed by itself."""
     from scipy.io import matlab
 
+    if hasattr(matlab, "varmats_from_mat"):
+        split = matlab.varmats_from_mat
+    else:  # It is public only since SciPy 1.15.
+        split = importlib.import_module("scipy.io.matlab._mio5").varmats_from_mat
     stream: Any = io.BytesIO(file.content())
     found: Variables = {}
     with blaming(DAMAGED):
         whole = matlab.matfile_version(stream)[0] == 0
-        pieces: Any = [("", stream)] if whole else matlab.varmats_from_mat(stream)
+        pieces: Any = [("", stream)] if whole else split(stream)
         for name, piece in pieces:
             if name == "None":
                 name = _object_name(piece)
