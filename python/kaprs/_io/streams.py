@@ -7,11 +7,13 @@ import gzip
 import io
 import lzma
 import os
+import select
 import sys
+import time
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
@@ -210,10 +212,31 @@ def _whole_lines(text: io.TextIOWrapper) -> str:
     return (block + rest).removesuffix("\n").removesuffix("\x1a") + "\n"
 
 
+def awaited(read: Callable[[], Any], stream: Any) -> Any:
+    """What `read` gives next. A stream that does not block has nothing while its writer pauses."""
+    while True:
+        with suppress(BlockingIOError):
+            if (piece := read()) is not None:
+                return piece
+        try:
+            select.select([stream], [], [])
+        except (OSError, TypeError, ValueError):  # The system cannot watch this stream.
+            time.sleep(0.01)
+
+
+def _blocks(stream: Any) -> bool:
+    try:
+        return os.get_blocking(stream.fileno())
+    except (AttributeError, OSError, ValueError):
+        return True
+
+
 def _held(name: str, stream: Any) -> File:
     """A pipe can be read only once, so its content is kept."""
     pieces, total = [], 0
-    while piece := stream.read(2**24):
+    if isinstance(stream, io.TextIOWrapper) and not _blocks(stream):
+        stream = stream.buffer  # As text, a pause cannot be told from the end.
+    while piece := awaited(partial(stream.read, 2**24), stream):
         pieces.append(piece.encode("utf-8", "surrogateescape") if isinstance(piece, str) else piece)
         total += len(piece)
         limits.check_bytes(total)

@@ -19,7 +19,7 @@ from kaprs._convert.tables import events
 from kaprs._convert.tables.events import Events
 from kaprs._io import files, folders
 from kaprs._io.formats import format_of
-from kaprs._io.streams import File, naming
+from kaprs._io.streams import File, awaited, naming
 
 #: A last line with no end is taken to be whole once its file has rested for so many seconds.
 _RESTED = 60
@@ -137,7 +137,7 @@ def _pieces() -> Iterator[bytes | None]:
 
     def pump() -> None:
         try:
-            while piece := read():
+            while piece := awaited(read, stream):
                 arrived.put(piece.encode() if isinstance(piece, str) else piece)
             arrived.put(b"")
         except OSError as error:
