@@ -1,5 +1,8 @@
 """Pipes and compressed files, whatever they hold."""
 
+import bz2
+import gzip
+import lzma
 import os
 import sys
 import threading
@@ -9,8 +12,10 @@ from contextlib import contextmanager
 import pytest
 
 import kaprs
+from kaprs._base import limits
 from kaprs._cli.monitor import sources
-from samples import daily, edges_of, events, text_of
+from kaprs._io.streams import File
+from samples import daily, edges_of, events, text_of, write
 
 ROWS = events()
 CONTENT = text_of(ROWS).encode()
@@ -49,3 +54,13 @@ def test_the_monitor_waits_for_a_pipe_that_does_not_block(monkeypatch):
     with pausing_pipe() as stream:
         monkeypatch.setattr(sys, "stdin", stream)
         assert b"".join(filter(None, sources._pieces())) == CONTENT
+
+
+@pytest.mark.parametrize("module", [gzip, bz2, lzma])
+def test_text_beyond_the_limit_is_refused_before_much_is_handed_on(tmp_path, monkeypatch, module):
+    monkeypatch.setattr(limits, "FREE_BYTES", 2**22)
+    piece, blocks = module.compress(b"1,a,b\n" * 100_000), []
+    with pytest.raises(ValueError, match="200 times its compressed size"):
+        blocks.extend(File.of(write(tmp_path, piece * 8)).blocks(None))
+    assert sum(map(len, blocks)) < limits.FREE_BYTES / 8
+    assert sum(map(len, File.of(write(tmp_path, piece * 6)).blocks(None))) == 3_600_000

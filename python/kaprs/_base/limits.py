@@ -31,6 +31,11 @@ def check_bytes(count: float) -> None:
         raise ValueError(f"the content is larger than the limit of {MAX_BYTES / 2**30:g} GiB")
 
 
+def expands_unusually(count: int, stored: int) -> bool:
+    """Whether text has come a tenth of the way to the limit of expansion, as little does."""
+    return 10 * count > max(FREE_BYTES, MAX_EXPANSION * stored)
+
+
 def check_expansion(count: int, stored: int) -> None:
     """Refuse text that is too large, or that has grown from far too few stored bytes."""
     check_bytes(count)

@@ -53,6 +53,7 @@ class File:
     opener: Callable[[], Any]
     path: str | None = None
     legacy_text: bool = False
+    _measured: bool = False
 
     @staticmethod
     def of(source: Any) -> "File":
@@ -165,10 +166,20 @@ class File:
         for piece in pieces:
             total += len(piece)
             limits.check_expansion(total, self.size)
+            if not self._measured and limits.expands_unusually(total, self.size):
+                self._measure()
             if total > checked:
                 _core.require_memory(float(total), "reading more of the file")
                 checked += checked // 4
             yield piece
+
+    def _measure(self) -> None:
+        """Meet the limit while keeping nothing: parsed text takes many times its size."""
+        total = 0
+        with self.open() as stream:
+            while piece := stream.read(BLOCK):
+                limits.check_expansion(total := total + len(piece), self.size)
+        self._measured = True
 
 
 @contextmanager
