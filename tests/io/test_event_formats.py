@@ -110,6 +110,15 @@ def test_workbooks_that_cannot_be_read(tmp_path, monkeypatch):
         kaprs.read(far)
 
 
+@pytest.mark.parametrize("place", [(2**20, 2**14), (2**20, 90)])
+def test_a_far_off_cell_is_named_as_the_cause_and_spoils_only_its_sheet(tmp_path, place):
+    sheets = {"mail": [HEADER, *ROWS], "notes": [["Notes"]]}
+    path = book(tmp_path, sheets, edit=lambda it: it["notes"].cell(*place, 1))
+    with pytest.raises(ValueError, match=r"sheet 'notes', a cell lies too far.*`sheet`"):
+        kaprs.read(path, every="1d")
+    assert len(kaprs.read(path, every="1d", sheet="mail")) == 20
+
+
 def lines(records):
     return "".join(json.dumps(record) + "\n" for record in records)
 

@@ -3,10 +3,7 @@
 import csv
 import datetime
 import io
-import os
 import re
-import subprocess
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -18,29 +15,16 @@ from kaprs._base import limits
 from kaprs._base.wording import listed, quoted
 from kaprs._convert.options import Options
 from kaprs._convert.tables import names
+from kaprs._io.formats.workbook_trial import Trial
 from kaprs._io.streams import BLOCK, File
 from kaprs._io.text.delimited import TextTable
 
 OPTIONS = frozenset({"sheet", "header", "decimal"})
 _COMPOUND = b"\xd0\xcf\x11\xe0"
 _DAMAGED = "this is no workbook, or it is damaged or has a password"
+_FAR = "a cell lies too far from the rest: delete the rows and columns beyond the table"
 _GLANCED_ROWS = 50
 _BREAKS = re.compile(r"[\r\n\0]+")
-_TRIAL = """
-import io, sys
-sys.path.append(sys.argv[1])
-content = sys.stdin.buffer.read()
-from python_calamine import CalamineWorkbook
-try:
-    import resource
-    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-    resource.setrlimit(resource.RLIMIT_AS, (2**30 + 50 * len(content),) * 2)
-except (ImportError, OSError, ValueError):
-    pass
-print("began", flush=True)
-CalamineWorkbook.from_filelike(io.BytesIO(content))
-print("ended")
-"""
 
 
 def owns(file: File) -> bool:
@@ -55,8 +39,8 @@ class SheetTable(TextTable):
     _line = "row"
 
     def __init__(self, file: File, options: Options, narrowest: int = 3) -> None:
-        with _opened(file) as book:
-            sheet, notes = _chosen(book, options.sheet)
+        with _opened(file) as (book, trial):
+            sheet, notes = _chosen(book, trial, options.sheet)
             content = _as_text(sheet, options.decimal or ".")
         text = File(file.name, len(content), partial(io.BytesIO, content))
         super().__init__(text, replace(options, separator=",", encoding=None), narrowest)
@@ -64,17 +48,22 @@ class SheetTable(TextTable):
 
 
 @contextmanager
-def _opened(file: File) -> Iterator[Any]:
+def _opened(file: File) -> Iterator[tuple[Any, Trial | None]]:
     try:
         import python_calamine
     except ImportError:
         raise ImportError("workbooks need python-calamine: pip install 'kaprs[excel]'") from None
     content = file.content()
-    if content.startswith(_COMPOUND):
-        _try_apart(content, os.path.dirname(python_calamine.__path__[0]))
-    limits.check_expansion(sum(map(_checked_size, file.members)), len(content))
+    unpacked = sum(map(_checked_size, file.members))
+    limits.check_expansion(unpacked, len(content))
+    trial = Trial(content, unpacked, python_calamine)
+    # Opening .xls or .ods loads every sheet. The others load a sheet when it is asked for.
+    eager = not any(each.name == "[Content_Types].xml" for each in file.members)
+    if eager and (failure := trial.failure()):
+        raise ValueError(f"{_DAMAGED}, or {_FAR}" if failure.too_large else _DAMAGED)
     try:
-        yield python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+        book = python_calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+        yield book, None if eager else trial
     except BaseException as error:
         theirs = isinstance(error, python_calamine.CalamineError | OSError | OverflowError)
         if theirs or type(error).__name__ == "PanicException":
@@ -88,28 +77,23 @@ def _checked_size(member: File) -> int:
         return sum(map(len, iter(partial(stream.read, BLOCK), b"")))
 
 
-def _try_apart(content: bytes, folder: str) -> None:
-    """An .xls file has no checksum, and one wrong length in it can make calamine abort Python."""
-    if getattr(sys, "frozen", False) or "py" not in os.path.basename(sys.executable or "").lower():
-        return  # The executable is a program that embeds Python.
-    command = [sys.executable, "-I", "-c", _TRIAL, folder]
-    try:
-        printed = subprocess.run(command, input=content, capture_output=True).stdout
-    except OSError:
-        return
-    if printed.split() == [b"began"]:
-        raise ValueError(_DAMAGED)
+def _loaded(book: Any, trial: Trial | None, titles: list[str]) -> list[Any]:
+    if trial and (failure := trial.failure(titles)):
+        cause = _FAR if failure.too_large else "the workbook is damaged"
+        advice = ", or choose another `sheet`" * (failure.too_large and len(titles) > 1)
+        raise ValueError(f"in the sheet {quoted(titles[failure.n_loaded])}, {cause}{advice}")
+    return [book.get_sheet_by_name(title) for title in titles]
 
 
-def _chosen(book: Any, wanted: str | int | None) -> tuple[Any, list[str]]:
+def _chosen(book: Any, trial: Trial | None, wanted: str | int | None) -> tuple[Any, list[str]]:
     """The sheet that was asked for, or the only one with a table, or with sources and targets."""
     known = book.sheet_names
     if wanted is not None:
-        return book.get_sheet_by_name(known[_position(known, wanted)]), []
+        return _loaded(book, trial, [known[_position(known, wanted)]])[0], []
     visible = [each.name for each in book.sheets_metadata if "Hidden" not in str(each.visible)]
     if not visible:
         raise ValueError("the workbook has no visible sheet: give `sheet`")
-    sheets = [book.get_sheet_by_name(name) for name in visible]
+    sheets = _loaded(book, trial, visible)
     filled = [sheet for sheet in sheets if sheet.height] or sheets[:1]
     tables = [sheet for sheet in filled if sheet.height > 1 and sheet.width > 1] or filled
     found = tables if len(tables) == 1 else list(filter(_names_edges, tables))
