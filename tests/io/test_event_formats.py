@@ -4,6 +4,7 @@ import datetime
 import gzip
 import json
 import signal
+import struct
 import sys
 import zipfile
 
@@ -117,6 +118,41 @@ def test_a_far_off_cell_is_named_as_the_cause_and_spoils_only_its_sheet(tmp_path
     with pytest.raises(ValueError, match=r"sheet 'notes', a cell lies too far.*`sheet`"):
         kaprs.read(path, every="1d")
     assert len(kaprs.read(path, every="1d", sheet="mail")) == 20
+
+
+def binary_book(path, rows):
+    """An .xlsb file with a chart sheet, and then a sheet of text."""
+
+    def record(kind, body=b""):
+        return bytes([kind] if kind < 128 else [kind, 1]) + bytes([len(body)]) + body
+
+    def wide(text):
+        return struct.pack("<I", len(text)) + text.encode("utf-16-le")
+
+    cells = b"".join(
+        record(0, struct.pack("<I13x", at))
+        + b"".join(record(6, struct.pack("<I4x", n) + wide(str(x))) for n, x in enumerate(row))
+        for at, row in enumerate(rows)
+    )
+    parts = {"chart": b"", "work": record(0x94, bytes(16)) + record(0x91) + cells + record(0x92)}
+    sheets = b"".join(record(0x9C, bytes(8) + 2 * wide(kind)) for kind in parts)
+    link = '<Relationship Id="{0}" Type="{1}/{0}sheet" Target="{0}sheets/sheet1.bin"/>'
+    schema = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
+    links = "".join(link.format(kind, schema) for kind in parts)
+    with zipfile.ZipFile(path, "w") as archive:
+        archive.writestr("[Content_Types].xml", "<Types/>")
+        archive.writestr("xl/workbook.bin", sheets + record(0x90) + record(0x84))
+        archive.writestr("xl/_rels/workbook.bin.rels", f"<Relationships>{links}</Relationships>")
+        for kind, body in parts.items():
+            archive.writestr(f"xl/{kind}sheets/sheet1.bin", record(0x81) + body + record(0x82))
+    return path
+
+
+def test_a_chart_sheet_is_passed_over(tmp_path):
+    path = binary_book(tmp_path / "mail.xlsb", [HEADER, *ROWS])
+    assert edges_of(kaprs.read(path, every="1d")) == daily(ROWS, weighted=True)
+    with pytest.raises(ValueError, match="'chart' holds a chart"):
+        kaprs.read(path, sheet=0)
 
 
 def lines(records):

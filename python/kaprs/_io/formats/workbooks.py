@@ -88,11 +88,15 @@ def _loaded(book: Any, trial: Trial | None, titles: list[str]) -> list[Any]:
 def _chosen(book: Any, trial: Trial | None, wanted: str | int | None) -> tuple[Any, list[str]]:
     """The sheet that was asked for, or the only one with a table, or with sources and targets."""
     known = book.sheet_names
+    # A chart has no cells, or only a copy of those that it shows.
+    grids = [each for each in book.sheets_metadata if "WorkSheet" in str(each.typ)]
     if wanted is not None:
-        return _loaded(book, trial, [known[_position(known, wanted)]])[0], []
-    visible = [each.name for each in book.sheets_metadata if "Hidden" not in str(each.visible)]
+        if (title := known[_position(known, wanted)]) not in (each.name for each in grids):
+            raise ValueError(f"the sheet {quoted(title)} holds a chart or a macro, and no table")
+        return _loaded(book, trial, [title])[0], []
+    visible = [each.name for each in grids if "Hidden" not in str(each.visible)]
     if not visible:
-        raise ValueError("the workbook has no visible sheet: give `sheet`")
+        raise ValueError("the workbook has no visible sheet of cells: give `sheet`")
     sheets = _loaded(book, trial, visible)
     filled = [sheet for sheet in sheets if sheet.height] or sheets[:1]
     tables = [sheet for sheet in filled if sheet.height > 1 and sheet.width > 1] or filled
