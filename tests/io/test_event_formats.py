@@ -88,6 +88,20 @@ def test_workbooks_as_snapshots_and_as_recordings(tmp_path):
     assert graphs.to_numpy()[0, 0, 1] == pytest.approx(np.corrcoef(samples.T)[0, 1], abs=1e-6)
 
 
+@pytest.mark.parametrize("hours", [(1, 20.5, 24, 30), (-3, 2, 3, 4), (25, 30, 70, 2500)])
+def test_durations_may_run_beyond_a_day(tmp_path, hours):
+    times = [datetime.timedelta(hours=each) for each in hours]
+    rows = [("time", "from", "to"), *[(time, "a", "b") for time in times]]
+    graphs = kaprs.read(book(tmp_path, {"a": rows}), every="distinct")
+    assert (graphs.times - np.datetime64(0, "us")).tolist() == times
+    assert "1970" not in repr(graphs)
+    times = [times[0] + datetime.timedelta(hours=4 * step) for step in range(20)]
+    samples = np.random.default_rng(0).normal(size=(20, 2)).tolist()
+    rows = [("time", "x", "y"), *[(time, *row) for time, row in zip(times, samples, strict=True)]]
+    graphs = kaprs.read(book(tmp_path, {"a": rows}), window=10, time="time")
+    assert (graphs.times - np.datetime64(0, "us")).tolist() == times[::10]
+
+
 def test_an_open_document(tmp_path):
     kind = "application/vnd.oasis.opendocument.spreadsheet"
     cell = '<table:table-cell office:value-type="string" office:string-value="{}"/>'

@@ -7,6 +7,8 @@ MONTH = (
     r"(?<![a-z])(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?"
     r"|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)(?![a-z])"
 )
+#: What Python writes before the clock of a long duration, as in "1 day, 6:00:00".
+WHOLE_DAYS = r"-?\d{1,6} days?"
 SPREADSHEET_ERRORS = frozenset({"#N/A", "#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"})
 _KINDS = {
     "date": re.compile(
@@ -15,7 +17,9 @@ _KINDS = {
         rf"|\d{{4}}[- /]{MONTH}|\d{{4}}-W\d\d-[1-7]",
         re.IGNORECASE,
     ),
-    "clock": re.compile(r"\d\d?:\d\d(:\d\d([.,]\d+)?)?\s*([ap]m|z|[-+][\d:]+)?$", re.IGNORECASE),
+    "clock": re.compile(
+        rf"({WHOLE_DAYS}, )?\d\d?:\d\d(:\d\d([.,]\d+)?)?\s*([ap]m|z|[-+][\d:]+)?$", re.IGNORECASE
+    ),
     "number": re.compile(r"[-+−]?(\d+([,.'’ \xa0\u202f]\d+)*\.?|[.,]\d+)([eE][-+]?\d+)?$"),
 }
 _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,18}")

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from kaprs._base.warnings import warn
 from kaprs._base.wording import quoted
-from kaprs._convert.cells import MONTH
+from kaprs._convert.cells import MONTH, WHOLE_DAYS
 from kaprs._convert.columns import Column, is_arrow_text
 from kaprs._convert.options import Options
 from kaprs._convert.time import periods
@@ -133,7 +133,8 @@ def _by_parts(column: Column, options: Options, notes: list[str]) -> tuple[NDArr
     day_of, clock_of = np.array(day_codes)[codes], np.array(clock_codes)[codes]
     texts = [day.strip().rstrip("T,_-").strip() for day in days]
     dayfirst = _day_order(texts, column, day_of, options.dayfirst, notes)
-    dates = [_day(text, dayfirst) for text in texts] if any(texts) else [0] * len(texts)
+    elapsed = all(re.fullmatch(WHOLE_DAYS, text) for text in texts if text)
+    dates = [int(text.split(" ")[0] or 0) if elapsed else _day(text, dayfirst) for text in texts]
     times = [_clock(clock) for clock in clocks]
     bad = np.array([date is None for date in dates])[day_of]
     bad |= np.array([time is None for time in times])[clock_of]

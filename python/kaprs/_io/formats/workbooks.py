@@ -1,7 +1,6 @@
 """Workbooks of Excel and LibreOffice. A sheet is read as the text that saving it would give."""
 
 import csv
-import datetime
 import io
 import re
 from collections.abc import Iterator
@@ -148,6 +147,4 @@ def _spelled(cell: Any, decimal: str) -> str:
             return repr(cell).replace(".", decimal)
         # Excel keeps 15 digits, and this spelling gets a warning if it is an identifier.
         return str(int(cell)) if abs(cell) <= 2**53 else repr(cell).replace(".", decimal)
-    if isinstance(cell, datetime.timedelta):
-        return str(datetime.datetime(1970, 1, 1) + cell) if cell.days else str(cell)
     return str(cell)
