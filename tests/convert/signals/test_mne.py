@@ -1,5 +1,7 @@
 """The objects of MNE and of mne-connectivity, and arrays in their shapes."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -118,6 +120,39 @@ def test_connectivity_by_time_by_list_and_for_some_pairs(epochs):
     assert graphs.to_numpy()[1, 2, 3] == pytest.approx(halves[1].get_data()[1].mean())
     with pytest.raises(ValueError, match="one network"):
         GraphSequence(halves[0])
+
+
+def leading(order=(0, 1, 2)):
+    """Epochs in which channel 0 drives channel 2 one sample later."""
+    data = np.random.default_rng(0).normal(size=(8, 3, 300))
+    data[:, 2, 1:] += 3 * data[:, 0, :-1]
+    return data[:, order]
+
+
+@pytest.mark.parametrize("indices", [None, ([0, 2, 1], [1, 0, 2])])
+@pytest.mark.parametrize("method", ["imcoh", "dpli", "phase slope"])
+def test_a_lead_keeps_its_direction_in_any_order_of_the_channels(method, indices):
+    def matrices(data):
+        options = {"indices": indices, "sfreq": 100, "fmin": 15, "fmax": 25}
+        estimate = mne_connectivity.phase_slope_index
+        if method != "phase slope":
+            estimate = partial(mne_connectivity.spectral_connectivity_epochs, method=method)
+        return GraphSequence([estimate(data[at::2], **options) for at in (0, 1)]).to_numpy()
+
+    found = matrices(leading())
+    assert (found[:, 0, 2] > found[:, 2, 0]).all()
+    np.testing.assert_allclose(matrices(leading((2, 1, 0)))[:, ::-1, ::-1], found, atol=1e-6)
+
+
+@pytest.mark.parametrize("lags", [1, 2])
+def test_the_edges_of_an_autoregression_run_from_cause_to_effect(lags):
+    fit = partial(mne_connectivity.vector_auto_regression, lags=lags)
+    pooled = [fit(leading()[at::2], model="avg-epochs") for at in (0, 1)]
+    for models in (fit(leading()), pooled):
+        found = GraphSequence(models).to_numpy().mean(axis=0) * lags
+        np.testing.assert_allclose(found[[0, 2], [2, 0]], [3, 0], atol=0.3)
+    with pytest.raises(ValueError, match="one network"):
+        GraphSequence(pooled[0])
 
 
 @pytest.mark.parametrize(("triangle", "side"), [(np.tril, "lower"), (np.triu, "upper")])
