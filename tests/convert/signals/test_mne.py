@@ -89,6 +89,14 @@ def epochs(raw):
     return mne.make_fixed_length_epochs(raw.pick("eeg"), 2, preload=True)
 
 
+def test_projectors_that_are_not_applied_get_a_note(raw):
+    raw.set_eeg_reference(projection=True)
+    for data in (raw, mne.make_fixed_length_epochs(raw, 2, proj=False, preload=True)):
+        assert "'Average EEG reference'" in repr(GraphSequence.from_signals(data, window=100))
+        applied = data.copy().apply_proj()
+        assert "Projectors" not in repr(GraphSequence.from_signals(applied, window=100))
+
+
 def mirrored(stack):
     lower = np.tril(stack, -1)
     return lower + lower.swapaxes(-1, -2)

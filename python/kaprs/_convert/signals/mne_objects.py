@@ -33,12 +33,20 @@ def recording_of(data: Any, channels: Any, options: Options) -> Recording:
     kept = chosen(labels, [*bad, *np.flatnonzero(np.logical_not(wanted))], options, notes)
     if unused := [at for at in bad if at not in kept]:
         notes.append(f"Marked as bad: {listed(labels[unused])}.")
+    if pending := _pending_projectors(data, labels[kept].tolist()):
+        notes.append(f"Projectors that are not applied: {listed(pending)}; see `apply_proj()`.")
     rate = own_rate(float(data.info["sfreq"]), options)
     recording = Recording(np.empty((0, len(kept))), labels[kept], rate, notes=notes)
     check_samples(recording, options)
     (_read_epochs if hasattr(data, "events") else _read_raw)(data, kept, recording, rate)
     check_samples(recording, options)
     return recording
+
+
+def _pending_projectors(data: Any, channels: list[str]) -> list[str]:
+    """MNE's plots show these channels with such projectors applied, but its data lack them."""
+    pending = [each for each in data.info["projs"] if not each["active"]]
+    return [each["desc"] for each in pending if set(each["data"]["col_names"]) & set(channels)]
 
 
 def _read_raw(raw: Any, picks: Any, recording: Recording, rate: float) -> None:
