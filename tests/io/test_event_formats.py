@@ -257,6 +257,27 @@ def test_unset_fields_are_no_nodes_and_no_weight(tmp_path):
     assert "Skipped 1 row with a node unset." in graphs.notes
 
 
+@pytest.mark.parametrize("repeats", [1, 2000])
+@pytest.mark.parametrize("mark", [",", "|", " "])
+def test_each_member_of_a_set_is_a_node(tmp_path, mark, repeats):
+    cells = [f"b{mark}c", "(empty)", f"b{mark}-{mark}d\\x{ord(mark):02x}e"]
+    log = "".join(f"1\tx\t1\ty\t2\ta{mark}z\t{cell}\t5\n" for cell in cells) * repeats
+    path = write(tmp_path, ZEEK.replace("\t,", f"\t{mark}") + log)
+    graphs = kaprs.read(path, source="from", target="to", weight="count")
+    counts = {"b": 2 * repeats, "c": repeats, f"d{mark}e": repeats}
+    assert edges_of(graphs) == [{frozenset((f"a{mark}z", to)): n for to, n in counts.items()}]
+
+
+@pytest.mark.parametrize("start", [0, 1704067200])
+@pytest.mark.parametrize("date", ["Mon, 1 Jan 2001 10:00:00 +0100", "-"])
+def test_the_time_of_a_log_is_ts_and_not_the_date_of_a_message(tmp_path, date, start):
+    fields = ["ts", "id.orig_h", "id.resp_h", "date"]
+    rows = [(start + 86400 * day, "a", "b", date) for day in range(3)]
+    tabbed = "".join("\t".join(map(str, row)) + "\n" for row in [["#fields", *fields], *rows])
+    for text in (tabbed, lines(dict(zip(fields, row, strict=True)) for row in rows)):
+        assert len(kaprs.read(write(tmp_path, text), every=86400)) == 3
+
+
 def test_a_zeek_log_cut_short_or_of_two_kinds_is_refused(tmp_path):
     log = ZEEK + text_of(LONG, CONNECTION, "")
     with pytest.raises(ValueError, match="line 9,008 has 4 of the log's 8 fields"):

@@ -78,6 +78,8 @@ def assign(table: Table, options: Options, timed: bool = True, key: int | None =
     if until is not None and not (table.names and names.is_start(table.names[until])):
         found["until"] = until
     free = [at for at in free if at != found.get("until")]
+    if timed and table.own_time in free and table.own_time not in found.values():
+        found.setdefault("time", table.own_time)
     calendar = time_columns.calendar(table, free, options) if timed and "time" not in found else []
     found.update({"time": calendar[0]} if calendar else {})
     if table.konect:
@@ -95,7 +97,7 @@ def assign(table: Table, options: Options, timed: bool = True, key: int | None =
     time = calendar
     if "time" in found and not calendar:
         time = time_columns.with_clock(table, found["time"], free, options)
-    if table.names and len(time) == 1 and options.time is None:
+    if table.names and len(time) == 1 and options.time is None and time != [table.own_time]:
         _check_whole_time(table, time[0], free)
     terminus = time_columns.terminus(table, time, free)
     until = terminus if until is None else until

@@ -35,6 +35,7 @@ def by_role(
     if table.unset:
         _without_unset(table, rows)
     for role in ("source", "target") if table.has_lists else ():
+        rows.cells[role] = table.as_lists(places[role], rows.cells[role])
         _one_node_each(table, rows, role)
 
     def where(row: int) -> str:

@@ -30,6 +30,8 @@ class Table:
     """How the format spells a value that does not apply to a row, and so is no slip."""
     has_lists = False
     """Whether a cell may list several nodes."""
+    own_time: int | None = None
+    """The column in which the format keeps its time, whatever else has a name for time."""
 
     @property
     def has_written_labels(self) -> bool:
@@ -39,6 +41,10 @@ class Table:
     def load(self, labels: Collection[int], values: Collection[int]) -> dict[int, Any]:
         """Whole columns as pandas series. Those among `labels` keep their spelling."""
         raise NotImplementedError
+
+    def as_lists(self, column: int, cells: Any) -> Any:
+        """A column of nodes, with a list for each cell in which the format spells out several."""
+        return cells
 
     def where(self, row: int) -> str:
         """How a user finds this row."""

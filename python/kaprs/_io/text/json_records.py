@@ -11,8 +11,10 @@ import pandas as pd
 
 from kaprs import _core
 from kaprs._convert.options import Options
+from kaprs._convert.tables.names import HOSTS, couple
 from kaprs._convert.tables.table import SAMPLE_ROWS, Table, kind_of_column
 from kaprs._io.streams import File
+from kaprs._io.text import zeek
 from kaprs._io.text.delimited import decoding_notes
 
 #: Where some records stand in the file, and those records.
@@ -48,6 +50,8 @@ class JsonTable(Table):
         self.names = [".".join(map(str, path)) for path in self._paths]
         if first and isinstance(first[0], list):
             self.names = None
+        elif couple(self.names, range(len(self.names)), HOSTS):
+            self.own_time = zeek.time_among(self.names)
         self.sample = [_series([_packed(_field(first, path))]) for path in self._paths]
         self.kinds = [kind_of_column(column) for column in self.sample]
 

@@ -13,6 +13,7 @@ from kaprs._io.text.layout import Layout
 
 _DIRECTIVE = re.compile(r"^#.*", re.MULTILINE)
 _ESCAPE = re.compile(r"\\x([0-7][0-9a-f])", re.IGNORECASE)
+_CONTAINER = re.compile(r"(set|vector|table)\b")
 _KINDS = dict.fromkeys(["time", "interval", "count", "int", "double", "port"], "number")
 _KINDS |= {"addr": "text", "subnet": "text"}
 
@@ -22,16 +23,33 @@ def owns(file: File) -> Any:
     return re.match(r"#separator \S+ *\n|#fields\t", file.opening)
 
 
+def time_among(fields: list[str]) -> int | None:
+    """The position of a log's time. A `date` beside it is only what some message claims."""
+    return fields.index("ts") if "ts" in fields else None
+
+
 class ZeekTable(TextTable):
     """One log, or several of one kind that were joined."""
 
-    between_hosts = True
+    between_hosts = has_lists = True
 
     def __init__(self, file: File, options: Options, narrowest: int = 3) -> None:
         self._rows_only = _Rows(file.name, file.size, file.opener)
         self._rows_only.declare(file.lines(options.encoding))
         super().__init__(self._rows_only, replace(options, decimal="."), narrowest)
-        self.unset = self._rows_only.unset
+        self.unset, self.own_time = self._rows_only.unset, time_among(self._rows_only.fields)
+
+    def as_lists(self, column: int, cells: Any) -> Any:
+        log = self._rows_only
+        if column not in log.containers:
+            return cells
+        escaped = "".join(f"\\x{byte:02x}" for byte in log.set_separator.encode())
+
+        def members(cell: Any) -> list[str]:
+            found = (each for each in str(cell).split(log.set_separator) if each not in log.unset)
+            return [each.replace(escaped, log.set_separator) for each in found]
+
+        return cells.astype(object).map(members)
 
     def _laid_out(self, head: list[str], options: Options, narrowest: int) -> Layout:
         log = self._rows_only
@@ -50,17 +68,19 @@ class _Rows(File):
     fields: list[str]
     types: list[str]
     unset: Collection[str]
+    set_separator: str
+    containers: set[int]
 
     def declare(self, lines: Iterator[str]) -> None:
         """Take in the directives at the top."""
-        self.separator, found = "\t", {}
+        self.separator, self.set_separator, found = "\t", ",", {}
         for line in lines:
             if line.startswith("#separator "):
-                self.separator = _ESCAPE.sub(
-                    lambda code: chr(int(code[1], 16)), line[11:].strip(" \n")
-                )
+                self.separator = _unescaped(line[11:].strip(" \n"))
                 if not re.fullmatch(r'[^"\n\r \x00\x80-\U0010ffff]', self.separator):
                     raise ValueError("the separator of this Zeek log is not a single character")
+            elif line.startswith("#set_separator"):
+                self.set_separator = _unescaped(line[15:].rstrip("\n")) or ","
             elif line.startswith("#"):
                 name, *values = line[1:].rstrip().split(self.separator)
                 found[name] = values
@@ -69,6 +89,7 @@ class _Rows(File):
         if not found.get("fields"):
             raise ValueError("this Zeek log has no line #fields that names its columns")
         self.fields, self.types = found["fields"], found.get("types", [])
+        self.containers = {at for at, kind in enumerate(self.types) if _CONTAINER.match(kind)}
         self.unset = (*found.get("unset_field", ["-"]), *found.get("empty_field", ["(empty)"]))
 
     def blocks(self, encoding: str | None) -> Iterator[str]:
@@ -99,3 +120,7 @@ class _Rows(File):
                     f"line {number:,} has {width} of the log's {len(self.fields)} fields: if the "
                     "log was cut short there, remove the line"
                 )
+
+
+def _unescaped(text: str) -> str:
+    return _ESCAPE.sub(lambda code: chr(int(code[1], 16)), text)
