@@ -63,6 +63,22 @@ def test_what_other_programs_write(tmp_path):
     assert ties(kaprs.read(tmp_path)) == ["a b>c:2", "a b>c"]
 
 
+@pytest.mark.parametrize("label", ["x[1]", "%z", "[2-3]", "[", "a%", '"q', "[]", "a [1] %b", "#"])
+def test_networkx_quotes_only_what_holds_a_space(tmp_path, label):
+    graph = nx.Graph([("!", label, {"weight": 2, "note": label})])
+    nx.set_node_attributes(graph, label, "tag")
+    nx.write_pajek(graph, tmp_path / "wave1.net")
+    graphs = kaprs.read(tmp_path)
+    assert ties(graphs) == [f"!-{label}:2"]
+    assert graphs.node_attributes["tag"].tolist() == [label] * 2
+
+
+def test_marks_and_comments_under_the_headings_that_networkx_uses(tmp_path):
+    text = "*vertices 3\n1 a 0 0 0 box [1-3]\n2 b 0 0 box % so\n3 c[2]\n*edges\n"
+    text += "1 2 1 c Red [1,3]\n1 3 2 [1-3] % so\n"
+    assert ties(read(tmp_path, text)) == ["a-b", "a-c:2", "a-b"]
+
+
 def test_vertices_of_one_label_stay_apart(tmp_path):
     graphs = kaprs.read(folder_of(tmp_path, "net", HEAD.replace('c"', 'a"') + "*Edges\n1 3\n"))
     assert ties(graphs) == ["1-3"]

@@ -8,9 +8,17 @@ from contextlib import contextmanager
 from kaprs._base.wording import quoted
 
 COMMENTS = ("%", "#", "/*")
+_COMMENT = re.compile(r'\s%[^"]*$')
 _HEADING = re.compile(r"\*\s*([A-Za-z]*)\s*(.*)")
 # A quotation ends at a mark that no word follows, so that a label may hold such marks itself.
 _WORD = re.compile(r'"(.*?)"(?=[\s\[]|$)|\[([^\]]*)\]|([^\s\[]+|\[)')
+_PLAIN_WORD = re.compile(r'"(.*?)"(?= |$)|(\S+)')
+_NUMBER, _NAME = r"[-+]?[\d.][-+\d.e]*", r"[^\W\d]"
+# The words with which networkx starts each line under its headings. Names and values follow.
+_OF_NETWORKX = {
+    "*vertices": (_NUMBER, ".*", _NUMBER, _NUMBER, f"{_NAME}.*"),
+    **dict.fromkeys(("*arcs", "*edges"), (_NUMBER,) * 3),
+}
 
 
 class Section:
@@ -20,6 +28,7 @@ class Section:
         match = _HEADING.match(heading)
         name, self.rest = (match[1].lower(), match[2].strip()) if match else ("", "")
         self.name = "vertices" if name == "vertex" else name
+        self._form = _OF_NETWORKX.get(heading.split()[0])
         self.lines: list[tuple[int, str]] = []
         self._line = self._heading = line
 
@@ -27,7 +36,12 @@ class Section:
         """The words of each line, and its time marks."""
         for line, text in self.lines:
             self._line = line
-            yield _words(text) if '"' in text or "[" in text else (text.split(), None)
+            if not ('"' in text or "[" in text or "%" in text):
+                yield text.split(), None
+            elif self._form and (words := _as_networkx_wrote(text, self._form)):
+                yield words, None
+            else:
+                yield _words(_COMMENT.sub("", text))
         self._line = self._heading
 
     @contextmanager
@@ -48,11 +62,20 @@ def sections(lines: Iterable[str]) -> Iterator[Section]:
         if text[0] == "*":
             if section:
                 yield section
-            section = Section(re.sub(r'\s%[^"]*$', "", text), at)
+            section = Section(_COMMENT.sub("", text), at)
         elif section:
-            section.lines.append((at, re.sub(r'\s%[^"]*$', "", text) if "%" in text else text))
+            section.lines.append((at, text))
     if section:
         yield section
+
+
+def _as_networkx_wrote(text: str, form: tuple[str, ...]) -> list[str] | None:
+    """networkx quotes only what holds a space, so its [ and % open no time mark and no comment."""
+    words = [inner.replace('\\"', '"') or bare for inner, bare in _PLAIN_WORD.findall(text)]
+    pairs = words[len(form) :]
+    fits = len(words) >= len(form) and all(map(re.fullmatch, form, words))
+    named = len(pairs) % 2 == 0 and all(re.match(_NAME, name) for name in pairs[::2])
+    return words if fits and named else None
 
 
 def _words(text: str) -> tuple[list[str], str | None]:
