@@ -103,6 +103,12 @@ def test_time_marks(tmp_path, lines, times, expected):
     assert (graphs.times.tolist(), ties(graphs)) == (times, expected)
 
 
+def test_empty_time_marks_are_at_no_time(tmp_path):
+    text = '*Vertices 4\n1 "a" [1-2]\n2 "b"\n3 "c"\n4 "d" []\n*Edges\n1 2\n2 3 1 [ ]\n3 4\n'
+    graphs = read(tmp_path, text)
+    assert (ties(graphs), graphs.n_nodes) == (["a-b", "a-b"], 4)
+
+
 def test_a_tie_counts_once_in_a_longer_snapshot(tmp_path):
     text = HEAD + "*Edges\n1 2 3 [0,1,2]\n2 3 1 [3-4]\n"
     assert ties(read(tmp_path, text, every=2)) == ["a-b:3", "a-b:3 b-c", "b-c"]

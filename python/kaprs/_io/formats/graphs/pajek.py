@@ -79,9 +79,9 @@ def _sizes(section: Section) -> tuple[int, int]:
 
 
 def _spells(marks: str) -> list[Spell]:
-    """As in [1-3,5,8-*]. Both ends are included."""
+    """As in [1-3,5,8-*]. Both ends are included, and [] is at no time."""
     found: list[Spell] = []
-    for mark in re.split(r"[,;\s]+", re.sub(r"\s*-\s*", "-", marks.strip())):
+    for mark in re.findall(r"[^,;\s]+", re.sub(r"\s*-\s*", "-", marks)):
         if not (match := _MARK.fullmatch(mark)):
             raise ValueError(f"the time marks {quoted(marks)} are not like [1-3,5,8-*]")
         start, end = match[1], match[2] or match[1]
@@ -103,11 +103,11 @@ class _Reader:
         network.lifetimes.counted = True
         self._attribute = weight_attribute(None if options.weight is None else str(options.weight))
         size, self._first_mode = _sizes(vertices)
-        listed: dict[str, tuple[list[str], list[Spell]]] = {}
+        listed: dict[str, tuple[list[str], list[Spell] | None]] = {}
         for (key, *words), marks in vertices:
             if key in listed or len(listed) == size:
                 raise ValueError(f"the vertex {quoted(key)} is one too many")
-            listed[key] = words, [] if marks is None else _spells(marks)
+            listed[key] = words, None if marks is None else _spells(marks)
         # Vertices that are not listed still exist. Other programs list them all, under any ids.
         keys = [str(at) for at in range(1, size + 1)]
         if strange := listed.keys() - keys:
@@ -115,12 +115,12 @@ class _Reader:
                 raise ValueError(f"{quoted(min(strange))} is no vertex from 1 to {size:,}")
             keys = list(listed)
         for key in keys:
-            words, spells = listed.get(key, ([], []))
+            words, spells = listed.get(key, ([], None))
             row = network.rows[at := network.node(key)]
             row.update(_described(words[1:]), label=words[0] if words and words[0] else key)
             if self._first_mode:
                 row["mode"] = 1 if at < self._first_mode else 2
-            if spells:
+            if spells is not None:
                 network.lifetimes.nodes[at] = spells
         self._by_label = {row["label"]: at for at, row in enumerate(network.rows)}
         self._complete = len(listed) == size
@@ -145,7 +145,7 @@ class _Reader:
         network.directed = arc
         for source, target, value, spells, own_relation in lines:
             tie = network.tie(source, target, arc, value)
-            if spells:
+            if spells is not None:
                 network.lifetimes.ties[tie] = spells
             if kind := own_relation or relation:
                 network.relations.setdefault(kind, []).append(tie)
