@@ -116,6 +116,28 @@ def test_a_respelled_label_is_a_warning(tmp_path):
         assert ties(kaprs.read(tmp_path)) == ["x-y", "x-y"]
 
 
+@pytest.mark.parametrize(
+    ("ids", "later"),
+    [
+        (["ann", "bob", "cy"], ["A. Lee", "Robert", "Cyrus"]),
+        (["E104", "E377", "E590"], ["A. Lee", "Robert", "Cyrus"]),
+        (["4711", "815", "42"], ["A. Lee", "Robert", "Cyrus"]),
+        (["0", "1", "2"], ["LEE, ANN", "bob", "Cý"]),
+        (["ann", "bob", "cy", "dee", "eve"], ["Ann Lee", "Bob", "Cy", "Eve", "Eve B."]),
+    ],
+)
+def test_stable_ids_stand_however_the_labels_are_spelled(tmp_path, ids, later):
+    first = labelled("Ann Lee", "Bob", "Cy", "Dee", "Eve", ids=ids)
+    folder_of(tmp_path, "gexf", first, labelled(*later, ids=ids))
+    with pytest.warns(kaprs.KaprsWarning, match="different labels"):
+        assert set(map(str, kaprs.read(tmp_path).nodes.tolist())) == set(ids)
+
+
+def test_ids_of_any_form_give_way_if_most_labels_move(tmp_path):
+    folder_of(tmp_path, "gexf", labelled(*"abc", ids="xyz"), labelled(*"cab", ids="xyz"))
+    assert ties(kaprs.read(tmp_path)) == ["a-b", "a-c"]
+
+
 def test_moving_ids_with_repeated_labels_are_refused(tmp_path):
     folder_of(tmp_path, "gexf", labelled(*"abcd"), labelled(*"bcad"), labelled(*"aacd"))
     with pytest.raises(ValueError, match="`node_key"):

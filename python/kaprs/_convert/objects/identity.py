@@ -4,6 +4,8 @@ Many programs number the nodes of each graph afresh, and many graphs have labels
 Only all snapshots together show which is the case, and all must be matched in the same way.
 """
 
+import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -58,8 +60,14 @@ def _by_name(snapshots: list[Snapshot], notes: list[str], in_files: bool) -> boo
             notes.append(f"Nodes are matched by {'id' if in_files else 'position'}: {flaw}.")
         return False
     no_id_recurs = len(n_ids) == sum(len(snapshot.labels) for snapshot in snapshots)
-    counting = renamed and all(map(_is_counted, snapshots))
-    if counting or (moved and (renamed or no_id_recurs)) or 2 * len(renamed) > len(n_ids):
+    # A label that is only respelled is no sign that its id has passed to another node.
+    spellings = Counter(key for key, _ in {(key, _letters(name)) for key, name in pairs})
+    replaced = sum(count > 1 for count in spellings.values())
+    serial = all(_is_counted(each, prefixed=True) for each in snapshots)
+    numbers = serial or all(str(key).isdecimal() for key in n_ids)
+    shuffled = moved and renamed and (numbers or 2 * len(moved) > len(n_names))
+    counting = replaced and all(map(_is_counted, snapshots))
+    if counting or shuffled or (moved and no_id_recurs) or (serial and 2 * replaced > len(n_ids)):
         notes.append("Nodes are matched by label, because their ids differ between files." + by_id)
         return True
     if renamed:
@@ -72,9 +80,18 @@ def _by_name(snapshots: list[Snapshot], notes: list[str], in_files: bool) -> boo
     return False
 
 
-def _is_counted(snapshot: Snapshot) -> bool:
+def _letters(name: Any) -> tuple[str, ...]:
+    """The words of a label in order of the alphabet, without case, accents or punctuation."""
+    parts = unicodedata.normalize("NFKD", str(name)).casefold()
+    bare = "".join(part for part in parts if not unicodedata.combining(part))
+    return tuple(sorted(re.findall(r"[^\W_]+", bare))) or (str(name),)
+
+
+def _is_counted(snapshot: Snapshot, prefixed: bool = False) -> bool:
     """Whether the ids are only 0, 1, 2 or 1, 2, 3, which say nothing of who a node is."""
     ids, size = set(map(str, snapshot.labels)), len(snapshot.labels)
+    if prefixed:  # As in v1, v2, v3.
+        ids = {re.sub(r"^\D+", "", key) for key in ids}
     return any(ids == set(map(str, range(low, low + size))) for low in (0, 1))
 
 
