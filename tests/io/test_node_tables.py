@@ -102,3 +102,36 @@ def test_edges_whose_names_speak_of_nodes_stay_edges(tmp_path):
     write(tmp_path, "a b\n", "50_nodes_spring.txt"), write(tmp_path, "b c\n", "50_nodes_fall.txt")
     write(tmp_path, "node1,node2\na,c\n", "50_nodes_node_pairs.csv")
     assert ties(kaprs.read(sorted(tmp_path.iterdir()))) == ["b-c", "a-c", "a-b"]
+
+
+@pytest.mark.parametrize(
+    ("name", "separator"), [("nodes.csv", ","), ("nodes.csv", ";"), ("nodes.xlsx", "")]
+)
+@pytest.mark.parametrize(
+    "title", ["", "Staff list,\n,\n", "Staff\n", "Staff ID\nAs of May\n\n", "Staff list,2024\n"]
+)
+def test_a_title_above_the_table_is_no_node(tmp_path, title, separator, name):
+    text = title + "Id,Team\na,red\nb,red\nc,blue\nd,blue\n"
+    for wave, edges in enumerate(EDGES):
+        write(tmp_path, edges, f"wave{wave}.csv")
+    if name.endswith("xlsx"):
+        rows = [[cell or None for cell in f"{line},".split(",")[:2]] for line in text.splitlines()]
+        pd.DataFrame(rows).to_excel(tmp_path / name, header=False, index=False)
+    else:
+        write(tmp_path, text.replace(",", separator), name)
+    teams = kaprs.read(tmp_path).node_attributes.to_dict()
+    assert teams == {"Team": {"a": "red", "b": "red", "c": "blue", "d": "blue"}}
+
+
+def test_a_title_above_a_list_of_nodes(tmp_path):
+    for wave, edges in enumerate(EDGES):
+        write(tmp_path, edges, f"wave{wave}.csv")
+    write(tmp_path, "All our staff\n\nName\na\nb\nc\nkey\n", "nodes.csv")
+    assert kaprs.read(tmp_path).nodes.tolist() == ["a", "b", "c", "key"]
+
+
+def test_a_table_under_a_title_is_known_by_its_header(tmp_path):
+    for wave, edges in enumerate(EDGES):
+        write(tmp_path, edges, f"wave{wave}.csv")
+    write(tmp_path, "Our people\n" + NODES, "staff.csv")
+    check(kaprs.read(tmp_path))

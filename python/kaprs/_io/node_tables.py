@@ -1,5 +1,6 @@
 """Tables of nodes that lie beside the edges. They supply isolated nodes, and attributes."""
 
+import itertools
 import re
 from collections import Counter
 from collections.abc import Collection
@@ -32,6 +33,7 @@ _EDGES = re.compile(r"(edge|link|arc|tie)s?(list|table)?|kanten|list|table")
 _DECIMAL = re.compile(r"(?a)-?(0|[1-9]\d*)?(\.\d+)?(?<=\d)([eE][-+]?\d+)?")
 # The names of the column that identifies the nodes, the likeliest first.
 _KEYS = ("id", "nodeid", "vertexid", "node", "vertex", "name", "key", "index", "code", "label")
+_MOST_TITLES = 10
 
 
 @dataclass
@@ -131,8 +133,22 @@ def read(file: File, options: Options) -> NodeTable:
         table = format_of(file).table_of(file, plain, narrowest=2)
         series = table.load(range(len(table.sample)), [])
     titles = table.names or [f"column {at}" for at in range(len(series))]
-    cells = {titles[at]: [_text(cell) for cell in column] for at, column in series.items()}
-    return NodeTable(name, {title: each for title, each in cells.items() if any(each)})
+    texts = [[_text(cell) for cell in series[at]] for at in range(len(series))]
+    if table.is_text and not _has_key(table.names or []) and (row := _header_among(texts)) >= 0:
+        titles, texts = [each[row] or "" for each in texts], [each[row + 1 :] for each in texts]
+    return NodeTable(name, {x: each for x, each in zip(titles, texts, strict=True) if any(each)})
+
+
+def _header_among(texts: list[list[str | None]]) -> int:
+    """The row that is the header, or -1. Under titles and over words, it looks like any other."""
+    for at, row in enumerate(itertools.islice(zip(*texts, strict=True), _MOST_TITLES)):
+        cells = [cell or "" for cell in row]
+        lone = len(cells) > 1 and sum(map(bool, cells)) < 2
+        if _has_key(cells) and not lone:
+            return at
+        if not lone and " " not in cells[0] and any(cells):
+            break
+    return -1
 
 
 def described(parts: Contents, files: list[File], options: Options) -> Contents:
@@ -150,11 +166,20 @@ def _text(cell: Any) -> str | None:
 
 
 def _first_row(file: File) -> list[str]:
-    """The cells of the first line of a text that is not a remark, roughly."""
+    """The cells of the first line of a text that is no remark and no title, roughly."""
     lines = [line for line in file.opening.split("\n") if line.strip(" \t,;")]
     lines = [line for line in lines if not re.match(r'"?sep=|[#%](?!.*[,;\t])', line)]
-    separator = r"[,;\t|]" if lines and re.search(r"[,;\t|]", lines[0]) else r" +"
-    return [cell.strip('"#% ') for cell in re.split(separator, lines[0].strip())] if lines else []
+    marked = [bool(re.search(r"[,;\t|]", re.sub(r'"[^"]*"', "", line))) for line in lines]
+    delimited = any(marked[:1]) or 2 * sum(marked) > len(lines)
+    rows = [
+        [cell.strip('"#% ') for cell in re.split(r"[,;\t|]" if delimited else " +", line.strip())]
+        for line in lines[:_MOST_TITLES]
+    ]
+    if not rows:
+        return []
+    wide = next((row for row in rows if delimited and sum(map(bool, row)) > 1), rows[0])
+    # R's header is a cell short, and so may be as narrow as a title.
+    return rows[0] if _has_key(rows[0]) and not _has_key(wide) else wide
 
 
 def _has_key(header: list[str]) -> bool:
