@@ -7,8 +7,11 @@ from dataclasses import replace
 from pathlib import PurePath
 from typing import Any
 
+import numpy as np
+
+from kaprs._base.warnings import warn
 from kaprs._base.wording import counted, quoted
-from kaprs._convert.labels import label_array
+from kaprs._convert.labels import label_array, time_array
 from kaprs._convert.objects.libraries import Snapshot
 from kaprs._convert.options import EDGES, GRAPHS, PERIOD, TEXT, Options
 from kaprs._convert.storage import Contents
@@ -40,19 +43,25 @@ def sequence_of(
 
     With `given_order`, names that show no order are left in it.
     """
+    stated = _stated_times(files, options)
+    clock = set() if stated is None else {"timezone", "time_format"}
     options.allow(
-        EDGES | GRAPHS | TEXT | PERIOD | {"labelled", "dayfirst", "sheet"},
+        EDGES | GRAPHS | TEXT | PERIOD | clock | {"labelled", "dayfirst", "sheet"},
         "files of one snapshot each",
     )
     own, shared = node_tables.paired(files, tables)
     paths = [PurePath(file.name) for file in files]
     together = len({path.parent for path in paths}) == 1
     stems = [ordering.stem_of(path.name if together else str(path)) for path in paths]
-    order, times = ordering.ordered(stems, options, given_order)
+    notes: dict[str, None] = {}
+    if stated is None:
+        order, times = ordering.ordered(stems, options, given_order)
+    else:
+        order, times = np.argsort(stated).tolist(), np.sort(stated)
+        notes["The files state their own times."] = None
     levels = zip(*(path.parts[:-1] for path in paths), strict=False)
     top = len(list(itertools.takewhile(lambda level: len(set(level)) == 1, levels)))
     names = [str(PurePath(*path.parts[top:])) for path in paths]
-    notes: dict[str, None] = {}
 
     def snapshots() -> Iterator[Any]:
         kinds = set()
@@ -77,6 +86,29 @@ def sequence_of(
     parts.times = label_array([stems[at] for at in order]) if times is None else times
     parts.notes[:0] = [f"Read {counted(len(files), 'file')}, from {first} to {last}.", *notes][:6]
     return node_tables.described(parts, shared, options)
+
+
+def _stated_times(files: list[File], options: Options) -> Any:
+    """The time that each file states for itself, if these put all of them in order."""
+    found = []
+    for file in files:
+        with naming(PurePath(file.name).name):
+            if (time_of := format_of(file).time) is None:
+                return None
+            found.append(time_of(file, options))
+    if not (stated := list(filter(None, found))):
+        return None
+    if len({zone for _, zone in stated} - {None}) > 1:
+        return _stated_times(files, replace(options, timezone="UTC"))
+    times = [time for time, _ in stated]
+    dated = {isinstance(time, np.datetime64) for time in times}
+    if len(dated) > 1 or len(set(times)) < len(files):
+        warn(
+            "the times that the files state are ignored, as some files lack one or share one, or "
+            "only some are dates"
+        )
+        return None
+    return time_array(np.array(times))
 
 
 def _snapshot_of(file: File, options: Options, notes: dict[str, None]) -> Any:

@@ -1,5 +1,6 @@
 """The networks of one graph file, as a sequence or as one snapshot."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -89,11 +90,14 @@ def _in_time(network: Network, options: Options) -> Contents:
     options.allow(
         GRAPHS | PERIOD | CLOCK - {"time"} | {"every", "pad_to_end"}, "a network with times"
     )
+    options = replace(options, timezone=network.timezone or options.timezone)
     pieces = list(network.lifetimes.pieces(network.sources, network.targets))
     if not pieces:
         raise ValueError("the network has no edge at any time")
     spells = [spell for _, spell, _ in pieces]
     rows, snapshots, times, notes = lifetimes.assign(spells, network.lifetimes, options)
+    if network.timezone and network.lifetimes.dated:
+        notes.append(f"The times are those of the zone {quoted(network.timezone)}.")
     owners = np.array([tie for tie, _, _ in pieces])
     pairs, groups = np.unique(owners[rows] * len(times) + snapshots, return_inverse=True)
     weights = _weights(network, pieces, rows, groups, options)

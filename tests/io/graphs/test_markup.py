@@ -95,6 +95,44 @@ def test_directions_may_be_mixed(tmp_path):
     assert one(tmp_path, "gexf", text) == "a>b a>c b>c c>a c>b"
 
 
+def slices(folder, *graphs):
+    pairs = zip(["ab", "bc", "ac"], graphs, strict=True)
+    return folder_of(folder, "gexf", *(gexf(edge(x), graph=f'mode="slice" {y}') for x, y in pairs))
+
+
+@pytest.mark.parametrize("bound", ["timestamp", 'end="" start'])
+@pytest.mark.parametrize("times", [("30", "4", "10"), ("2024-03-01", "2023-12-31", "2024-01-15")])
+def test_slices_are_ordered_and_labelled_by_their_own_times(tmp_path, bound, times):
+    graphs = kaprs.read(slices(tmp_path, *(f'{bound}="{time}"' for time in times)))
+    assert ties(graphs) == ["b-c", "a-c", "a-b"]
+    assert list(map(str, graphs.times)) == [*times[1:], times[0]]
+    assert ties(kaprs.read(tmp_path, start=times[2])) == ["a-c", "a-b"]
+
+
+@pytest.mark.parametrize("last", ["", 'timestamp="9"', 'timestamp="2024-01-01"'])
+def test_slices_whose_times_give_no_order_go_by_their_names(tmp_path, last):
+    with pytest.warns(kaprs.KaprsWarning, match="times that the files state are ignored"):
+        graphs = kaprs.read(slices(tmp_path, 'timestamp="9"', 'timestamp="8"', last))
+    assert graphs.times.tolist() == [1, 2, 3]
+
+
+def test_slices_of_different_zones_are_ordered_in_utc(tmp_path):
+    zones = ["America/Lima", "Asia/Tokyo", "UTC"]
+    slices(tmp_path, *(f'timestamp="2024-01-01T12:00:00" timezone="{zone}"' for zone in zones))
+    assert [time.hour for time in kaprs.read(tmp_path).times.tolist()] == [3, 12, 17]
+
+
+@pytest.mark.parametrize(("timezone", "first"), [(None, "2024-01-02"), ("UTC", "2024-01-01")])
+def test_the_zone_of_the_graph(tmp_path, timezone, first):
+    stamps = {"ab": "2024-01-02T08:00:00", "bc": "2024-01-01T23:00:00Z", "ac": "2024-01-03T01:00"}
+    edges = "".join(edge(ends, f'timestamp="{stamp}"') for ends, stamp in stamps.items())
+    text = gexf(edges, graph='timeformat="dateTime" timezone="Asia/Tokyo"')
+    graphs = read(tmp_path, text, every="1d", timezone=timezone)
+    assert (str(graphs.times[0]), ties(graphs)) == (first, ["a-b b-c", "a-c"])
+    with pytest.warns(kaprs.KaprsWarning, match="'Atlantis' is not known"):
+        read(tmp_path, text.replace("Asia/Tokyo", "Atlantis"), every="1d", timezone="UTC")
+
+
 def labelled(*labels, ids="0123"):
     nodes = "".join(f'<node id="{i}" label="{x}"/>' for i, x in zip(ids, labels, strict=False))
     return gexf(edge(ids), nodes, graph="")

@@ -11,6 +11,7 @@ from kaprs._convert.signals.recording import Recording
 from kaprs._convert.tables.table import FrameTable, Table
 from kaprs._io.formats import arrow, edf, matlab, npy, workbooks
 from kaprs._io.formats.graphs import gexf, graphml, matrix_market, neighbours, networkx_files, pajek
+from kaprs._io.formats.graphs.gexf_times import slice_time
 from kaprs._io.formats.graphs.network import Network
 from kaprs._io.streams import ZIP, File
 from kaprs._io.text import json_records, zeek
@@ -30,6 +31,8 @@ class Format:
     variables: Callable[[File], Variables] | None = None
     graph: Callable[[File, Options], Snapshot] | None = None
     networks: Callable[[File, Options], list[Network]] | None = None  # Perhaps with times.
+    # The time that one snapshot states for itself, and the zone of that time.
+    time: Callable[[File, Options], tuple[Any, str | None] | None] | None = None
     recording: Callable[[File, Options], Recording] | None = None
     options: frozenset[str] = frozenset()  # Those that only its tables take.
 
@@ -100,7 +103,7 @@ FORMATS = (
     Format(
         _marked(r"\s*(<(?s:.*))?<graphml", "graphml", "<(?!(?s:.*)gexf)"), networks=graphml.networks
     ),
-    Format(_marked(r"\s*(<(?s:.*))?<gexf", "gexf", "<"), networks=gexf.networks),
+    Format(_marked(r"\s*(<(?s:.*))?<gexf", "gexf", "<"), networks=gexf.networks, time=slice_time),
     Format(_opens(r"\s*<\?xml"), "this is XML, but neither GraphML nor GEXF"),
     Format(
         _marked(r"(\s*(#|Creator|Version).*\n)*\s*graph\s*\[", "gml", "[gCV]"),

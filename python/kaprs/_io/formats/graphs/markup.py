@@ -1,7 +1,7 @@
 """What GraphML and GEXF share: XML, and attributes that are declared with a type."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 from xml.etree import ElementTree
 
@@ -19,14 +19,20 @@ _TYPES: dict[str, Callable[[str], Any]] = {
 }
 
 
+def blocks_of(file: File, options: Options) -> Iterator[str]:
+    """The decoded text, without its declaration, which would now mislead a parser."""
+    declared = re.match(r"(?i)\s*<\?xml[^>]*encoding=[\"']((?!utf)[-\w]+)", file.opening)
+    blocks = file.blocks(options.encoding or (declared[1] if declared else None))
+    yield re.sub(r"^\s*<\?xml[^>]*>", "", next(blocks, ""))
+    yield from blocks
+
+
 def root_of(name: str, file: File, options: Options) -> ElementTree.Element:
     """The document without its namespaces, of which every version and writer has its own."""
-    declared = re.match(r"(?i)\s*<\?xml[^>]*encoding=[\"']((?!utf)[-\w]+)", file.opening)
-    text = "".join(file.blocks(options.encoding or (declared[1] if declared else None)))
+    text = "".join(blocks_of(file, options))
     _core.require_memory(12.0 * len(text), "the graph file")
     with blaming(f"this is not valid {name}", ElementTree.ParseError):
-        # The text is decoded by now, so its declaration would mislead the parser.
-        root = ElementTree.fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", text))
+        root = ElementTree.fromstring(text)
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
     return root

@@ -32,6 +32,7 @@ class Network:
     values: list[Any] = field(default_factory=list)
     relations: dict[str, list[int]] = field(default_factory=dict)
     lifetimes: Lifetimes = field(default_factory=Lifetimes)
+    timezone: str | None = None
 
     @property
     def timed(self) -> bool:
