@@ -249,3 +249,11 @@ def test_text_that_expands_beyond_the_limit_is_refused(tmp_path, monkeypatch):
     path = write(tmp_path, gzip.compress(b"t,u,v\n" + b"1,2,3\n" * 200_000))
     with pytest.raises(ValueError, match="200 times its compressed size"):
         kaprs.read(path)
+
+
+@pytest.mark.parametrize("place", ["header", "cell"])
+def test_a_line_may_be_longer_than_the_csv_module_allows(tmp_path, place):
+    long = "x" * 140_000
+    text = text_of(ROWS, "{t},{u},{v},hi", "time,source,target,body")
+    text = text.replace("body", long) if place == "header" else text.replace("hi", f'"{long}"', 1)
+    assert edges_of(kaprs.read(write(tmp_path, text), every="1d")) == daily(ROWS)

@@ -5,6 +5,7 @@ import itertools
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
+from kaprs._base import limits
 from kaprs._convert.cells import SPREADSHEET_ERRORS, kind_of
 
 Record = tuple[int, list[str]]
@@ -51,6 +52,8 @@ def records(lines: Iterable[str], separator: str, skipped: int = 0) -> Iterator[
             yield line.replace("\t", " ").strip(" \n") + "\n" if separator == " " else line
         finished = True
 
+    # A cell may be a whole line. The limit is shared by the process, so it is never lowered.
+    csv.field_size_limit(max(csv.field_size_limit(), limits.MAX_LINE))
     reader = csv.reader(prepared(), delimiter=separator, skipinitialspace=True)
     try:
         for cells in reader:
