@@ -70,6 +70,17 @@ def test_headers_of_several_rows(header, nodes, gaps):
     np.testing.assert_allclose(graphs.to_numpy(), EXPECTED)
 
 
+@pytest.mark.parametrize("scale", [1, 0.25])
+@pytest.mark.parametrize("levels", [("LR", "xy"), ("LR", (1, 2)), ("a", "LR", "xy")])
+@pytest.mark.parametrize("index", [None, pd.RangeIndex(60), pd.RangeIndex(60, name="t"), DAYS])
+def test_the_levels_of_pandas_columns(levels, index, scale):
+    columns = pd.MultiIndex.from_product(list(map(list, levels)))
+    frame = pd.DataFrame(np.c_[SAMPLES, SAMPLES[::-1, 0]] * scale, index, columns)
+    graphs = read(frame.to_csv(index=index is not None))
+    assert graphs.nodes.tolist() == [" ".join(map(str, column)) for column in columns]
+    np.testing.assert_allclose(graphs.to_numpy()[:, :3, :3], EXPECTED)
+
+
 @pytest.mark.parametrize("separator", ",\t ")
 @pytest.mark.parametrize(
     ("header", "index"),

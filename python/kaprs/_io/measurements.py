@@ -1,5 +1,7 @@
 """A table with a column for each measurement, as a data frame."""
 
+import re
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -9,7 +11,7 @@ import pandas as pd
 
 from kaprs._base.wording import counted, quoted
 from kaprs._convert import columns
-from kaprs._convert.cells import SPREADSHEET_ERRORS, kind_of
+from kaprs._convert.cells import SPREADSHEET_ERRORS, is_integer, kind_of
 from kaprs._convert.options import Options
 from kaprs._convert.signals import clocks, dating
 from kaprs._convert.signals.recording import positions_of
@@ -118,7 +120,8 @@ def _labels(table: Table, notes: list[str]) -> tuple[list[Any], int]:
     typed = [at for at, kind in enumerate(table.kinds) if kind not in ("text", "empty")]
     for row in zip(*(column.iloc[:_MOST_HEADINGS] for column in table.sample), strict=True):
         cells = [str(cell).strip() for cell in row]
-        if {kind_of(cells[at]) for at in typed if cells[at].casefold() not in _MISSING} != {"text"}:
+        kinds = {kind_of(cells[at]) for at in typed if cells[at].casefold() not in _MISSING}
+        if kinds != {"text"} and not _numbers_a_level(table, labels, cells):
             break
         count += 1
         # pandas writes a row for each level of its columns, and then one that names the index.
@@ -129,6 +132,18 @@ def _labels(table: Table, notes: list[str]) -> tuple[list[Any], int]:
     if count:
         notes.append(f"Took {counted(count, 'more row')} of words as part of the header.")
     return labels, count
+
+
+def _numbers_a_level(table: Table, labels: list[str], cells: list[str]) -> bool:
+    """Whether whole numbers tell apart the columns of one name, and are unlike the samples."""
+    distinct = len(set(labels)) < len(labels) == len(set(zip(labels, cells, strict=True)))
+    if not (distinct and all(map(is_integer, cells[1:]))):
+        return False
+    below = (map(str, column.iloc[1:_JUDGED_CELLS]) for column in table.sample[1:])
+    fractions = all(any(re.search(r"[.,]\d", cell) for cell in column) for column in below)
+    counts = Counter(labels)
+    repeating = len(set(cells)) < len(cells) and all(counts[label] > 1 for label in labels[1:])
+    return fractions or repeating or kind_of(cells[0]) != table.kinds[0]
 
 
 def _by_label(labels: list[Any], options: Options) -> tuple[Options, set[int]]:

@@ -66,6 +66,8 @@ def _find_header(layout: Layout, rows: list[Record], options: Options, first: in
                 return position
             case "names in a remark":
                 found = position
+            case "words" if found is not None and _is_next_level(rows[found][1], rows[position][1]):
+                continue
             # Of two rows of words, the first may name groups of columns, or the second their units.
             case "words" if found is None or layout.separator == " " or not all(rows[found][1]):
                 found = position
@@ -78,6 +80,11 @@ def _find_header(layout: Layout, rows: list[Record], options: Options, first: in
     if found is None and rows[first:] and (options.header or _is_numbered(layout, rows[first:])):
         return first
     return found
+
+
+def _is_next_level(header: list[str], cells: list[str]) -> bool:
+    """Whether a row needs the header to tell its columns apart, as pandas' inner levels do."""
+    return not (header[0] or cells[0]) and all(header[1:]) and len(set(cells)) < len(cells)
 
 
 def _looks_like(layout: Layout, rows: list[Record], position: int, options: Options) -> str:
