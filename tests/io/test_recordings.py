@@ -81,6 +81,16 @@ def test_the_levels_of_pandas_columns(levels, index, scale):
     np.testing.assert_allclose(graphs.to_numpy()[:, :3, :3], EXPECTED)
 
 
+def test_a_name_that_repeats_gets_a_number():
+    text = pd.DataFrame(SAMPLES, columns=list("ABA")).to_csv(index=False)
+    graphs = read(text)
+    assert graphs.nodes.tolist() == ["A", "B", "A (2)"]
+    assert "'A (2)'" in repr(graphs)
+    np.testing.assert_allclose(graphs.to_numpy(), EXPECTED)
+    for options in ({"include": ["A", "B"]}, {"exclude": [2]}, {"exclude": ["A (2)"]}):
+        np.testing.assert_allclose(read(text, **options).to_numpy(), EXPECTED[:, :2, :2])
+
+
 @pytest.mark.parametrize("separator", ",\t ")
 @pytest.mark.parametrize(
     ("header", "index"),

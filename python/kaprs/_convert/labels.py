@@ -64,6 +64,18 @@ def node_array(nodes: Any, name: str = "nodes") -> NDArray[Any]:
     return labels
 
 
+def numbered_repeats(labels: Sequence[str]) -> list[str]:
+    """Labels that are all distinct: the second "Cz" becomes "Cz (2)"."""
+    seen, found = Counter[str](), dict[str, None]()
+    for label in labels:
+        name = label
+        while name in found:
+            seen[label] += 1
+            name = f"{label} ({seen[label] + 1})"
+        found[name] = None
+    return list(found)
+
+
 def time_array(times: Any) -> NDArray[Any]:
     """A new array of snapshot labels: datetime64 for dates, numbers, or the objects themselves."""
     if isinstance(times, str | bytes) or not np.iterable(times):

@@ -9,9 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from kaprs._base.wording import counted, quoted
+from kaprs._base.wording import counted, listed, quoted
 from kaprs._convert import columns
 from kaprs._convert.cells import SPREADSHEET_ERRORS, is_integer, kind_of
+from kaprs._convert.labels import numbered_repeats
 from kaprs._convert.options import Options
 from kaprs._convert.signals import clocks, dating
 from kaprs._convert.signals.recording import positions_of
@@ -131,7 +132,11 @@ def _labels(table: Table, notes: list[str]) -> tuple[list[Any], int]:
             labels = [f"{label} {cell}".strip() for label, cell in zip(labels, cells, strict=True)]
     if count:
         notes.append(f"Took {counted(count, 'more row')} of words as part of the header.")
-    return labels, count
+    named = [at for at, label in enumerate(labels) if label]
+    distinct = dict(zip(named, numbered_repeats([labels[at] for at in named]), strict=True))
+    if changed := [name for at, name in distinct.items() if name != labels[at]]:
+        notes.append(f"Names that repeat got a number: {listed(changed)}.")
+    return [distinct.get(at, "") for at in range(len(labels))], count
 
 
 def _numbers_a_level(table: Table, labels: list[str], cells: list[str]) -> bool:

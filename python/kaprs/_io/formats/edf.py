@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from kaprs import _core
 from kaprs._base.warnings import warn
 from kaprs._base.wording import counted, listed, quoted
-from kaprs._convert.labels import label_array
+from kaprs._convert.labels import label_array, numbered_repeats
 from kaprs._convert.options import POWER, Options
 from kaprs._convert.signals.recording import Piece, Recording, check_samples, chosen, own_rate
 from kaprs._io.formats.edf_records import DAMAGED, Records
@@ -76,14 +76,7 @@ def recording(file: File, options: Options) -> Recording:
 
 def _distinct(labels: list[str]) -> NDArray[Any]:
     """Labels may be blank, and a montage may hold a channel twice."""
-    seen, found = Counter[str](), dict[str, None]()
-    for at, label in enumerate(labels):
-        name = label = label or str(at)
-        while name in found:
-            seen[label] += 1
-            name = f"{label} ({seen[label] + 1})"
-        found[name] = None
-    return label_array(list(found))
+    return label_array(numbered_repeats([label or str(at) for at, label in enumerate(labels)]))
 
 
 def _unfit(labels: NDArray[Any], sizes: NDArray[Any], duration: float, options: Options) -> Any:
