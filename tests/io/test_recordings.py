@@ -108,6 +108,29 @@ def test_a_row_of_units_and_the_short_header_of_r(header, index, separator):
     np.testing.assert_allclose(graphs.to_numpy(), EXPECTED)
 
 
+@pytest.mark.parametrize("separator", ",\t ")
+def test_the_short_header_of_r_over_row_numbers_and_dates(separator):
+    frame = pd.DataFrame(SAMPLES, DAYS).reset_index().set_axis(range(1, 61))
+    text = '"date","Fz","Cz","Pz"\n' + frame.to_csv(header=False)
+    graphs = read(text.replace(",", separator), time="date")
+    assert (graphs.nodes.tolist(), graphs.times[1]) == (["Fz", "Cz", "Pz"], DAYS[20])
+    np.testing.assert_allclose(graphs.to_numpy(), EXPECTED)
+
+
+@pytest.mark.parametrize("separator", ",\t ")
+@pytest.mark.parametrize("mark", ["# ", "#", "% "])
+def test_names_in_a_comment_above_the_numbers(separator, mark):
+    def saved(header):
+        np.savetxt(text := io.StringIO(), SAMPLES, "%d", separator, header=header, comments=mark)
+        return text.getvalue()
+
+    text = saved("Second night\n" + separator.join(["Fz", "Cz", "Pz"]))
+    assert read(text).nodes.tolist() == ["Fz", "Cz", "Pz"]
+    np.testing.assert_allclose(read(text).to_numpy(), EXPECTED)
+    for graphs in (read(text, header=False), read(saved("rate = fast")), read(saved("A night"))):
+        assert graphs.nodes.tolist() == [0, 1, 2]
+
+
 @pytest.mark.parametrize("suffix", ["xlsx", "jsonl", "parquet"])
 def test_other_formats_of_tables(suffix, tmp_path):
     frame = pd.DataFrame(SAMPLES, DAYS, list("ABC"))[::-1].reset_index()

@@ -24,6 +24,7 @@ _MISSING = ["", "na", "n/a", "nan", "-nan", "nd", "null", "none", "<na>", "-", "
 _MISSING += [error.casefold() for error in SPREADSHEET_ERRORS]
 _MOST_HEADINGS, _MOST_TOTALS, _JUDGED_CELLS = 3, 10, 100
 _NUMBERED = "The first row numbers the columns: if it is a sample, use `header=False`."
+_REMARKED = "The comment above the numbers names the columns: if it does not, use `header=False`."
 
 
 @dataclass
@@ -60,6 +61,8 @@ def measurements_of(file: File, form: Format, options: Options) -> Measurements:
         notes = [] if named else [_NUMBERED]
         if not table.sample or not len(table.sample[0]):
             raise ValueError("the table has no rows")
+    elif table.names is None and table.remarked:
+        table.names, notes = table.remarked, [_REMARKED]
     return _parsed(table, options, notes)
 
 

@@ -24,6 +24,8 @@ class Table:
     is_text = False
     separator: str | None = None
     konect: str | None = None
+    remarked: list[str] | None = None
+    """Without `names`, the words of a comment above the rows that may name the columns."""
     between_hosts = False
     """Whether Zeek's hosts, if they are among the columns, go before a "from" and a "to"."""
     unset: Collection[str] = ()

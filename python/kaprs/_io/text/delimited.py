@@ -41,6 +41,7 @@ class TextTable(Table):
         self._layout = layout = self._laid_out(head, options, narrowest)
         self.names, self.kinds, self.notes = layout.header, layout.kinds, layout.notes
         self.separator, self.konect = layout.separator, layout.konect
+        self.remarked = layout.remarked
         self._n_comments = 0
         rows = [cells for _, cells in _first_rows(self._rows(), 8 * BLOCK)]
         self._whole = rows if len(rows) < SAMPLE_ROWS and self._exhausted else None

@@ -22,6 +22,8 @@ def find_start(layout: Layout, rows: list[Record], options: Options) -> None:
     if titles := [cells for _, cells in above if not cells[0].startswith(MARKS)]:
         start = quoted(" ".join(titles[0]).strip())
         layout.notes.append(f"Skipped {counted(len(titles), 'line')} above the table: {start}.")
+    if header is None and above and options.header is not False:
+        layout.remarked = _names_in(layout, above[-1][1])
     if header is not None:
         layout.header = _aligned(layout, _uncommented(rows[header][1]))
         n_extra = len(layout.header) - len(_uncommented(rows[header][1]))
@@ -37,6 +39,14 @@ def find_start(layout: Layout, rows: list[Record], options: Options) -> None:
         if header is None or not (aside or _are_units(layout, cells)):
             layout.skipped = number - 1
             break
+
+
+def _names_in(layout: Layout, remark: list[str]) -> list[str] | None:
+    """The words of a comment that has one for each column, and states no setting or sentence."""
+    cells = _uncommented(remark)
+    words = all(kind_of(cell) == "text" and not re.search(r"[=:]|\.$", cell) for cell in cells)
+    fits = remark[0].startswith(MARKS) and len(set(cells)) == len(cells) == layout.width > 1
+    return cells if words and fits and not _are_units(layout, cells) else None
 
 
 def _are_units(layout: Layout, cells: list[str]) -> bool:
@@ -142,7 +152,8 @@ def _aligned(layout: Layout, header: list[str]) -> list[str]:
             return header + [""] * (layout.width - len(header))
         if len(header) == layout.width - 1 and layout.numbered:
             return ["", *header]
-    named_rows = (layout.numbered or kinds[0] == "date") and set(kinds[1:]) == {"number"}
+    named_rows = (layout.numbered or kinds[0] == "date") and "number" in kinds[1:]
+    named_rows &= set(kinds[1:]) <= {"number", "date", "clock"}
     numbered_rows = kinds[0] == "number" and layout.separator in " \t"
     if len(header) == layout.width - 1 and (numbered_rows or (named_rows and len(header) > 2)):
         header.insert(0, "")  # R writes no name over those of its rows.

@@ -25,6 +25,8 @@ class Layout:
     konect: str | None = None
     numbered: bool = False
     """Whether the first column may hold R's row numbers, over which it writes no name."""
+    remarked: list[str] | None = None
+    """Without a header, the words of a comment above the rows that may name the columns."""
     notes: list[str] = field(default_factory=list)
 
     def is_comment(self, cells: list[str]) -> bool:
