@@ -151,6 +151,16 @@ def test_totals_are_no_sample_and_one_bad_date_hides_no_order():
     assert "from 'Total' on" in repr(read(text + "Total,1,2,3\n", time="Date"))
 
 
+def test_a_table_of_regions_by_time_is_pointed_out():
+    values = np.random.default_rng(0).normal(size=(40, 50))
+    regions = pd.DataFrame(values[:, :30], [f"ROI_{at}" for at in range(40)])
+    for text in (pd.DataFrame(values).to_csv(header=False, index=False), regions.to_csv()):
+        with pytest.warns(kaprs.KaprsWarning, match="40 rows are read as samples.*transpose"):
+            read(text)
+    assert "50 rows are read as samples" in repr(read(pd.DataFrame(values.T).to_csv()))
+    assert read(pd.DataFrame(values, DAYS[:40]).to_csv()).n_nodes == 50
+
+
 def test_prices_and_words():
     prices = pd.DataFrame(SAMPLES + 1000, DAYS).map("${:,.2f}".format).add_prefix("stock")
     np.testing.assert_allclose(read(prices[::-1].to_csv()).to_numpy(), EXPECTED)

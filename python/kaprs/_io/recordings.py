@@ -1,13 +1,15 @@
 """Files that hold one table of numbers: signals, or vectors."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
+from kaprs._base.warnings import warn
 from kaprs._convert.labels import time_array
 from kaprs._convert.options import ARRAYS, CLOCK, PERIOD, POWER, SIGNALS, Options
-from kaprs._convert.signals import frames
+from kaprs._convert.signals import clocks, frames
 from kaprs._convert.signals.recording import Recording
 from kaprs._convert.signals.sources import check_rate
 from kaprs._data.vectors import Vectors, table_vectors
@@ -35,7 +37,23 @@ def recording_of(file: File, form: Format, options: Options) -> Recording:
         table = measurements_of(file, form, options)
         recording = frames.recording_of(table.frame, None, table.options, table.where)
         recording.notes += table.notes
+        _note_orientation(recording, table.frame)
     return recording
+
+
+def _note_orientation(recording: Recording, frame: Any) -> None:
+    """Tables of regions by time are common, and give networks of their moments without an error."""
+    n_rows, n_columns = recording.samples.shape
+    patterns = {re.sub(r"\d+", "0", str(name)) for name in recording.channels}
+    counted_only = patterns <= {"0", "0.0", "V0", "X0"}  # As pandas and R name them.
+    reading = f"the {n_rows:,} rows are read as samples, and the {n_columns:,} columns as channels"
+    kind = clocks.kind_of(frame.iloc[:, 0])
+    timed = kind in ("date", "clock") or clocks.names_time(frame.columns[0])
+    suspect = n_columns > n_rows or (counted_only and kind == "text")
+    if suspect and not timed and recording.clock is None:
+        warn(f"{reading}: if time runs along each row, transpose the table")
+    if counted_only and n_columns > 1:
+        recording.notes.append(f"{reading.capitalize()}.")
 
 
 def _array_recording(arrays: variables.Variables, options: Options) -> Recording:
