@@ -5,7 +5,7 @@ BIN := .venv/bin
 EXTENSION := python/kaprs/_core.abi3.so
 export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
 
-.PHONY: demo test lint docs bench
+.PHONY: demo test lint docs bench model model-trial
 
 demo: $(EXTENSION) .venv/group-demo
 	$(BIN)/kaprs demo --report demo-report.html
@@ -32,6 +32,14 @@ bench: $(EXTENSION) .venv/group-bench
 	cargo bench --locked -p kaprs-core --bench sweep
 	status=0; for name in costs speed scale breaks.speed "monitoring --only cost"; do \
 	    $(BIN)/python -m benches.$$name || status=1; done; exit $$status
+
+# Fits the shipped weights and their calibration again, in under an hour on two cores.
+model: $(EXTENSION) .venv/group-training
+	$(BIN)/python -m training
+
+# A few steps of the same, into a file that nothing reads.
+model-trial: $(EXTENSION) .venv/group-training
+	$(BIN)/python -m training --members 1 --batches 2 --steps 6 --kinds 30 --output target/trial.npz
 
 $(BIN)/maturin:
 	$(PYTHON) -m venv .venv

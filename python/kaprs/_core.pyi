@@ -1,5 +1,5 @@
 from collections.abc import Callable, Sequence
-from typing import Any, final
+from typing import Any, ClassVar, final
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +9,7 @@ __all__ = [
     "Draws",
     "ErgmSampler",
     "Graphs",
+    "Model",
     "NodeScan",
     "Parts",
     "Points",
@@ -16,6 +17,7 @@ __all__ = [
     "Runtime",
     "Scan",
     "Source",
+    "Stretch",
     "Survey",
     "Views",
     "Watch",
@@ -37,7 +39,11 @@ __all__ = [
 _Floats = NDArray[np.float64]
 _Integers = NDArray[np.int64]
 # Position, score, view, skew and gain.
-_Jump = tuple[int, float, int, float, int]
+_Singles = NDArray[np.float32]
+#: Each point's phase, and the number of points after which the phases repeat.
+_Phases = tuple[_Integers, int] | None
+#: A peak is a place, its logit, and the ends of its interval.
+_Reading = tuple[_Singles, list[tuple[int, float, int, int]], list[tuple[int, _Singles]]]
 
 __version__: str
 
@@ -350,24 +356,48 @@ class NodeScan:
 
 @final
 class Views:
-    """A sequence, seen as a few kinds of distance and a few series of one number a snapshot."""
+    """A sequence, seen as a few kinds of distance."""
 
     def __new__(cls, n_snapshots: int) -> Views: ...
     def add_graphs(self, graphs: Graphs, labelled: bool, runtime: Runtime) -> None:
-        """Edges, unit edges and unit root degrees, or else sorted degrees; and the activity."""
+        """Edges and their shares, if labelled; the nodes' shares and degrees; and the activity."""
 
-    def add_points(self, points: Points, runtime: Runtime) -> None: ...
-    def add_matrix(self, squared_distances: _Floats, runtime: Runtime) -> None: ...
-    def add_level(self, values: _Floats) -> None: ...
-    def similarities(
-        self, start: int, stop: int, lags: int, runtime: Runtime
-    ) -> list[tuple[_Floats, float]]:
-        """For each view and level, the mean similarity at each lag, and the spread of a pair."""
+    def add_columns(self, table: _Floats, runtime: Runtime) -> None:
+        """The columns' values, ranks, spreads and slopes, and the sharpest of those."""
 
-    def jumps(
-        self, phases: _Integers | None, count: int | None, runtime: Runtime
-    ) -> tuple[list[_Jump], list[_Jump], list[_Jump], list[int], _Floats]:
-        """The clear jumps, the faint ones, the best `count`, the outliers, and every score."""
+    def add_kernel(self, source: Source, runtime: Runtime) -> None: ...
+    def add_matrix(
+        self, squared_distances: _Floats, runtime: Runtime, like: tuple[Stretch, int] | None = None
+    ) -> None: ...
+    def stretch(
+        self, first: int, size: int, count: int, phases: _Phases, runtime: Runtime
+    ) -> Stretch:
+        """`count` blocks of `size` snapshots, from the snapshot `first` on."""
+
+    def read(self, size: int, phases: _Phases, model: Model, runtime: Runtime) -> _Reading:
+        """Each block's logits, their peaks, and each stretch's first block and summary."""
+
+@final
+class Stretch:
+    """The views of some blocks of snapshots."""
+
+    def period(self, runtime: Runtime) -> int | None: ...
+    def squares(self, view: int) -> _Floats: ...
+    def tamed(self, view: int, start: int, stop: int) -> tuple[_Singles, float]: ...
+    def features(self, runtime: Runtime) -> tuple[_Singles, _Singles]: ...
+    def read(self, model: Model, runtime: Runtime) -> _Reading: ...
+
+@final
+class Model:
+    """The fitted model."""
+
+    WIDTH: ClassVar[int]
+    DILATIONS: ClassVar[list[int]]
+    FITTED: ClassVar[int]
+
+    def __new__(cls, weights: _Singles) -> Model: ...
+    @staticmethod
+    def reach(n_points: int) -> int: ...
 
 _Edges = tuple[NDArray[np.uint32], NDArray[np.uint32], _Floats | None]
 

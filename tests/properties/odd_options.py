@@ -28,6 +28,7 @@ PLAUSIBLE = {
     "early_stopping": [1, 5, 10**9],
     "period": [1, 2, 3, 10**18, "1w", "auto", [0, 1] * 4, "abcde"],
     "paired": _BOOLS,
+    "surrogates": (1, 3),
     **dict.fromkeys(["max_changes", "n_changes"], (1, 2, 10**18)),
     "background": ["stable", "moving"],
     "false_alarm_every": [10, 1000.5],

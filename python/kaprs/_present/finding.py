@@ -120,6 +120,10 @@ class FindingView(View[Subject]):
         kernels = guide.about_kernels(self.result.kernels)
         return guide.TERMS | {"Kernel": kernels, "What the test assumes": assumption}
 
+    def method(self) -> str:
+        """Whose method it is, for the end of a report."""
+        return guide.METHOD
+
     def sentences(self) -> list[str]:
         lines = [*filter(None, [self.decider()]), *self.details()]
         if lags := getattr(self.result, "lags", None):

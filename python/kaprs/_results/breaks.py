@@ -15,14 +15,22 @@ class Breaks(Result):
     ----------
     change_points, times
         The position and label of the first snapshot after each break, in order.
+    probabilities
+        Each break's chance under the model's prior. It is no error rate.
+    intervals
+        The first and the last position of each break's 90% interval.
+    sizes
+        The share of the variation around each break that it explains, in the view where it shows.
+    surrogate_pvalues
+        With `surrogates`, how often those have so strong a jump between each break's neighbours.
     scores
-        Each jump, as a multiple of the usual movement.
+        Each break's strength: the number of nines in its probability, so that 2 is 99%.
     shows_in
-        For each break, the view that gave its score, such as "edges" or "activity".
+        For each break, the view in which it is clearest, such as "edges" or "activity".
     threshold
         The score that a break had to reach. With `n_changes`, some may fall short of it.
     pvalue
-        The approximate chance of so strong a jump in a sequence of this length that has no break.
+        About the chance of so much evidence of a break in a sequence of this kind that has none.
     segments
         The half-open (start, stop) of each stretch between the breaks.
     period
@@ -30,11 +38,16 @@ class Breaks(Result):
     candidates
         The near misses, as (position, score), the strongest first.
     outliers
-        The positions of lone odd snapshots. They are not breaks, and were left out.
+        The positions of up to four snapshots after which the sequence resumes. They are no breaks.
     scan
-        For each snapshot, the score of a break just before it, given the other breaks.
+        For each snapshot, the score of a break at it or nearby.
     activity
         The edges in each snapshot, or their total weight if only that varies. None for vectors.
+
+    Notes
+    -----
+    A result that was stored before there were probabilities has None for those, the intervals and
+    the sizes. Its scores are multiples of the usual movement.
     """
 
     change_points: list[int]
@@ -49,6 +62,10 @@ class Breaks(Result):
     outliers: list[int]
     scan: Floats
     activity: Integers | Floats | None
+    probabilities: list[float] | None = None
+    intervals: list[tuple[int, int]] | None = None
+    sizes: list[float] | None = None
+    surrogate_pvalues: list[float] | None = None
 
     def _strongest(self) -> tuple[int | None, float]:
         """The position and score of the best break, or else of the best near miss."""

@@ -115,7 +115,7 @@ def problem_of(
     graphs = None
     if isinstance(data, KernelMatrices):
         adapts = may_adapt and kernels == ADAPTIVE and ADAPTIVE not in data
-        names = data.names if adapts else _chosen_matrices(data, kernels)
+        names = data.names if adapts else chosen_matrices(data, kernels)
         n, times, panel = data.n_snapshots, data._times, panel_of_matrices(names) * adapts
         check_length(n, fewest)
         sources = [_core.Source.matrix(data[name], runtime) for name in names]
@@ -124,7 +124,7 @@ def problem_of(
         n, times = len(data), times_of(data)
         check_length(n, fewest)
         chosen, panel = panel_for(kernels, data) if may_adapt else (resolve(kernels, data), ())
-        names = _distinct([kernel.name for kernel in chosen])
+        names = distinct_names([kernel.name for kernel in chosen])
         sources = [kernel._source(data, runtime) for kernel in chosen]
         if isinstance(data, GraphSequence):
             graphs = data
@@ -149,7 +149,8 @@ def check_length(n: int, fewest: int) -> None:
         raise ValueError(f"this needs at least {counted(fewest, 'snapshot')}, but there are {n}")
 
 
-def _chosen_matrices(matrices: KernelMatrices, kernels: str | tuple[Any, ...]) -> tuple[str, ...]:
+def chosen_matrices(matrices: KernelMatrices, kernels: str | tuple[Any, ...]) -> tuple[str, ...]:
+    """The names of the matrices that the option `kernels` chooses."""
     if kernels == "paper" and "paper" not in matrices:
         return matrices.names
     names = (kernels,) if isinstance(kernels, str) else kernels
@@ -161,7 +162,7 @@ def _chosen_matrices(matrices: KernelMatrices, kernels: str | tuple[Any, ...]) -
     return tuple(dict.fromkeys(names))
 
 
-def _distinct(names: list[str]) -> tuple[str, ...]:
+def distinct_names(names: list[str]) -> tuple[str, ...]:
     """Number the repeats of a name from 2."""
     distinct: list[str] = []
     for name in names:

@@ -41,21 +41,20 @@ def clear_period(problem: Problem, parts: Decomposition) -> int | None:
             diagonals = parts.diagonals(kernel, lags)
             yield diagonals.sum(1) / counts, math.sqrt(np.vdot(diagonals, diagonals) / counts.sum())
 
-    return period_in(profiles, parts.n)
+    return _period_in(profiles, parts.n)
 
 
-def period_in(profiles: Callable[[int], Iterable[Profile]], n: int, repeats: int = 2) -> int | None:
+def _period_in(profiles: Callable[[int], Iterable[Profile]], n: int) -> int | None:
     """The lag at which snapshots are more alike than at those around it, and so at its multiples.
 
     `profiles` gives, for a number of lags, the profile of each way to compare `n` snapshots.
-    `repeats` is the number of peaks that must show, 2 or 3.
     """
     longest = min(n // 4, _LONGEST)
     if longest < 2:
         return None
     scores = np.zeros(longest - 1)
-    for means, spread in profiles(repeats * longest + longest // 2 + 1):
-        scores = np.maximum(scores, _peaks(means, spread, n, longest, repeats))
+    for means, spread in profiles(2 * longest + longest // 2 + 1):
+        scores = np.maximum(scores, _peaks(means, spread, n, longest))
     # Multiples of a period peak as it does.
     clear = scores >= max(_CLEAR, 0.7 * scores.max())
     if not clear.any():
@@ -67,11 +66,11 @@ def period_in(profiles: Callable[[int], Iterable[Profile]], n: int, repeats: int
     return best + 2
 
 
-def _peaks(means: Floats, spread: float, n: int, longest: int, repeats: int) -> Floats:
+def _peaks(means: Floats, spread: float, n: int, longest: int) -> Floats:
     """For each period from 2, the least of its peaks, in standard errors."""
     errors = spread / np.sqrt(n - np.arange(1, len(means) + 1)) + 1e-300
     periods = np.arange(2, longest + 1)
-    peaks, halves = np.outer(np.arange(1, repeats + 1), periods) - 1, periods // 2
+    peaks, halves = np.outer([1, 2], periods) - 1, periods // 2
     # Dependence falls with the lag, so a peak must top the trough before it as well as the next.
     troughs = np.maximum(means[peaks - halves], means[peaks + halves])
     heights = means[peaks] - troughs

@@ -69,7 +69,17 @@ impl Points {
 
 /// A kernel on a whole sequence.
 #[pyclass(frozen, module = "kaprs._core")]
-pub struct Source(kernel::Source);
+pub struct Source {
+    pub kernel: kernel::Source,
+    /// The points of a radial kernel, and the distance that it takes between them.
+    pub points: Option<(Py<Points>, distances::Metric)>,
+}
+
+impl From<kernel::Source> for Source {
+    fn from(kernel: kernel::Source) -> Self {
+        Self { kernel, points: None }
+    }
+}
 
 #[pymethods]
 impl Source {
@@ -77,7 +87,7 @@ impl Source {
     #[pyo3(signature = (points, profile, runtime, bandwidth=None))]
     fn radial(
         py: Python<'_>,
-        points: &Points,
+        points: Py<Points>,
         profile: &str,
         runtime: &Runtime,
         bandwidth: Option<f64>,
@@ -88,17 +98,18 @@ impl Source {
             "cosine" => Profile::Cosine,
             _ => return Err(PyValueError::new_err(format!("there is no profile {profile:?}"))),
         };
-        points
-            .lend(py, |points| {
-                runtime.run(py, |runtime| kernel::Source::radial(points, profile, runtime))
-            })
-            .map(Self)
+        let kernel = points.get().lend(py, |points| {
+            runtime.run(py, |runtime| kernel::Source::radial(points, profile, runtime))
+        })?;
+        Ok(Self { kernel, points: Some((points, profile.metric())) })
     }
 
     #[staticmethod]
     fn matrix(array: PyReadonlyArray2<'_, f64>, runtime: &Runtime) -> PyResult<Self> {
         let (values, len) = (slice(&array)?, array.shape()[0]);
-        runtime.run(array.py(), |runtime| kernel::Source::matrix(values, len, runtime)).map(Self)
+        runtime
+            .run(array.py(), |runtime| kernel::Source::matrix(values, len, runtime))
+            .map(Self::from)
     }
 
     #[staticmethod]
@@ -109,7 +120,7 @@ impl Source {
     ) -> PyResult<Self> {
         let source =
             kernel::Source::features(slice(&values)?, values.shape()[0], slice(&offset)?, whiten);
-        source.map(Self).map_err(python_error)
+        source.map(Self::from).map_err(python_error)
     }
 }
 
@@ -121,7 +132,7 @@ pub struct Problem(decomposition::Problem);
 impl Problem {
     #[new]
     fn new(py: Python<'_>, sources: Vec<Py<Source>>, runtime: &Runtime) -> PyResult<Self> {
-        let sources = sources.iter().map(|source| source.get().0.clone()).collect();
+        let sources = sources.iter().map(|source| source.get().kernel.clone()).collect();
         runtime.run(py, |runtime| decomposition::Problem::new(sources, runtime)).map(Self)
     }
 

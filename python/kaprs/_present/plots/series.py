@@ -74,7 +74,7 @@ def draw_timeline(
         ax.hlines(means, starts, stops, color=BLUE, linewidth=2.4, label="mean of a segment")
         if odd := list(outliers):
             middles = (places[:-1] + places[1:])[odd] / 2
-            ax.plot(middles, values[odd], "x", color=INK, markersize=4, label="odd snapshot")
+            ax.plot(middles, values[odd], "x", color=INK, markersize=4, label="outlier")
         ax.set_ylabel(name, **VERBATIM)
         if values.dtype.kind == "i":
             ax.locator_params("y", nbins=6, steps=[1, 2, 5, 10], integer=True)

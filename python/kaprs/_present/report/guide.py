@@ -15,6 +15,11 @@ MATRICES = (
     "rightwards and downwards. A change shows as blocks, and frames mark the segments."
 )
 
+METHOD = (
+    "The method is that of Sun and Chen, “KAP-CPD: Kernel Aggregation for Change-Point Detection "
+    "in Dynamic Networks”."
+)
+
 _KERNELS = {
     "gaussian": "compares snapshots entry by entry, so it sees which edges are present",
     "laplacian": "compares snapshots entry by entry, with less regard to extreme values",

@@ -58,6 +58,8 @@ class Page:
         options = json_ready(view.result.options)
         if hasattr(view.result, "kernels"):
             options["kernels"] = ", ".join(view.result.kernels)
+        elif isinstance(chosen := view.result.options.get("kernels"), tuple):
+            options["kernels"] = ", ".join(getattr(own, "name", str(own)) for own in chosen)
         if isinstance(options.get("period"), list):
             options["period"] = "a label for each snapshot"
         used = (f"{name}: {value}" for name, value in options.items() if value is not None)
@@ -73,6 +75,7 @@ class Page:
                 _tag("dt", key) + _tag("dd", said) for key, said in view.terms().items()
             ),
             notes="\n".join(_tag("p", line, "quiet") for line in self.about[1:]),
+            method=text(view.method()),
             version=_core.__version__,
             options=text("; ".join(used)),
         )

@@ -10,8 +10,9 @@ from kaprs import _core
 from kaprs._base.stored import State
 from kaprs._procedures.monitor.judge import Judge, Verdict
 from kaprs._procedures.monitor.stream import Stream
-from kaprs._stats.moving.thresholds import verdict_on
-from kaprs._stats.moving.views import views_of
+from kaprs._stats.moving.scales import merged, scales_of
+from kaprs._stats.moving.verdict import verdict_on
+from kaprs._stats.moving.views import Cycle, views_of
 
 #: The score of a step is about the largest of so many independent normal ones.
 #: benches/monitoring.py measures the rates of false alarms that this gives.
@@ -105,13 +106,16 @@ class Moving(Judge):
 
 def period_in(stream: Stream, runtime: _core.Runtime) -> int | None:
     """The cycle that `detect_breaks` finds in what a stream holds, if it can be learnt."""
-    period = views_of(stream.graphs(list(stream.recent), runtime), runtime).period(runtime)
+    views = views_of(stream.graphs(list(stream.recent), runtime), None, runtime)
+    period = views.latest().period(runtime)
     return period if len(stream.recent) >= Moving.shortest_history(period) else None
 
 
 def _breaks_in(stream: Stream, period: int | None, runtime: _core.Runtime) -> list[int]:
     """The ticks of the breaks in what a stream holds. They must not pass for usual movement."""
-    views = views_of(stream.graphs(list(stream.recent), runtime), runtime)
+    views = views_of(stream.graphs(list(stream.recent), runtime), None, runtime)
     ticks = np.array([each.tick for each in stream.recent], np.int64)
-    jumps = views.jumps(None if period is None else ticks % period, None, runtime)
-    return [int(ticks[jump.position]) for jump in verdict_on(jumps, _LEVEL, views.n).breaks]
+    scales = scales_of(views, None if period is None else Cycle(ticks % period, period), False)
+    jumps = merged(scales)
+    threshold = verdict_on(jumps, scales, _LEVEL).threshold
+    return [int(ticks[jump.position]) for jump in jumps if jump.logit >= threshold]

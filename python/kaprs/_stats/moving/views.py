@@ -1,7 +1,9 @@
-"""From any kind of data to the core's views of it, and the period that they show."""
+"""From any kind of data to the core's views of it, and the cycle that they show."""
 
-from dataclasses import dataclass
-from functools import partial
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,103 +12,93 @@ from kaprs._base.types import Floats, Integers
 from kaprs._data.matrices import KernelMatrices
 from kaprs._data.selection import Data, length_of
 from kaprs._data.sequence import GraphSequence
-from kaprs._stats.moving.thresholds import Jump, Jumps
-from kaprs._stats.periodicity import period_in
-from kaprs.kernels._features import centred
+from kaprs._stats.cycles import cycle_length
+from kaprs._stats.decomposition import Kernels, chosen_matrices, distinct_names, kernels_of
+from kaprs.kernels._base import feature_source
+from kaprs.kernels._presets import resolve
 
-# Up to so many columns are each followed as a level too.
-_FEW_COLUMNS = 3
-# In mean steps. It keeps the logarithm of a step from a long lower tail.
-_SMALL_STEP = 0.3
-# One node that is replaced makes a small jump in the degrees. So their scores reach this much
-# further, between snapshots and between blocks.
-_NODES = (1.22, 1.28)
-#: The lengths that days, weeks and years usually have. Any other must come round so many times.
-_CALENDAR, _FEWEST_CYCLES = (5, 7, 12, 24, 28, 48, 52, 96, 144, 168), 6
-# Six weeks of hours show a cycle as well as more do.
-_ENOUGH = 1008
+_OF_LABELLED = "edges", "edge shares", "node shares", "degrees", "activity"
+_OF_UNLABELLED = "strength distribution", "degree distribution", "activity", "graphlets"
+OF_COLUMNS = "values", "ranks", "spread", "slope", "a few columns"
+# Ten weeks of hours show a cycle as well as more do.
+_SURVEYED = 1680
+
+
+class Cycle(NamedTuple):
+    """Each point's phase, and the number of points after which the phases repeat."""
+
+    phases: Integers
+    length: int
+
+    @classmethod
+    def of(cls, phases: Integers) -> Cycle | None:
+        """The cycle of these phases, unless there is only one."""
+        count = int(phases.max()) + 1
+        regular = np.array_equal(phases[count:], phases[:-count])
+        return cls(phases, count if regular else cycle_length(phases)) if count > 1 else None
+
+    @classmethod
+    def every(cls, period: int, n: int) -> Cycle:
+        """A cycle of so many points, among `n`."""
+        return cls(np.arange(n) % period, period)
+
+    def in_blocks(self, size: int) -> Cycle | None:
+        """The cycle of blocks, each in the phase of its middle. None if they hold whole cycles."""
+        phases = self.phases[size // 2 :: size][: len(self.phases) // size].copy()
+        whole = self.length > 1 and size % self.length == 0
+        return None if whole or not np.ptp(phases) else Cycle(phases, max(self.length // size, 1))
 
 
 @dataclass(frozen=True)
 class Views:
-    """The core's views, and the name of each: first the distances, and then the levels."""
+    """The core's views and their names. A point is the mean of a block of `size` snapshots."""
 
     core: _core.Views
     names: tuple[str, ...]
-    n: int
+    n_snapshots: int
+    runtime: _core.Runtime
+    size: int = 1
 
-    def period(self, runtime: _core.Runtime) -> int | None:
-        """The length of a clear cycle in the latest snapshots, if there is one."""
-        start = max(self.n - _ENOUGH, 0)
-        profiles = partial(self.core.similarities, start, self.n, runtime=runtime)
-        period = period_in(profiles, self.n - start, 3)
-        # A change that merely recurs a few times is no cycle.
-        is_cycle = period in _CALENDAR or _FEWEST_CYCLES * (period or 0) <= self.n
-        return period if is_cycle else None
+    def __len__(self) -> int:
+        return self.n_snapshots // self.size
 
-    def jumps(self, phases: Integers | None, count: int | None, runtime: _core.Runtime) -> Jumps:
-        """The places where the sequence may break, with the best `count` if that is given."""
-        *kinds, outliers, scan = self.core.jumps(phases, count, runtime)
-        clear, faint, best = ([self._guarded(Jump(*jump)) for jump in kind] for kind in kinds)
-        return Jumps(clear, faint, best, outliers, scan)
+    def in_blocks(self, size: int) -> Views:
+        """The same views of blocks of another size."""
+        return replace(self, size=size)
 
-    def _guarded(self, jump: Jump) -> Jump:
-        if self.names[jump.view] != "degrees":
-            return jump
-        # The score has been divided by the caution once already.
-        return jump._replace(caution=max(jump.caution, _NODES[jump.size > 1] / jump.caution))
+    def stretch(self, start: int, stop: int, cycle: Cycle | None) -> _core.Stretch:
+        """The distances among some of the points, without the cycle."""
+        own = None if cycle is None else (cycle.phases[start:stop], cycle.length)
+        return self.core.stretch(start * self.size, self.size, stop - start, own, self.runtime)
+
+    def latest(self) -> _core.Stretch:
+        """The points in which a cycle is sought."""
+        return self.stretch(max(len(self) - _SURVEYED, 0), len(self), None)
 
 
-def views_of(data: Data, runtime: _core.Runtime) -> Views:
-    """The views that suit the data, which must not be empty."""
+def views_of(data: Data, kernels: Kernels | None, runtime: _core.Runtime) -> Views:
+    """The views of the given kernels, or else those that suit the data. It must not be empty."""
     core = _core.Views(length_of(data))
+    names: tuple[str, ...]
     if isinstance(data, KernelMatrices):
-        for matrix in data:
-            core.add_matrix(_squared_distances(matrix), runtime)
-        names = data.names
+        names = data.names if kernels is None else chosen_matrices(data, kernels_of(kernels))
+        for name in names:
+            core.add_matrix(_squared_distances(data[name]), runtime)
+    elif kernels is not None:
+        chosen = resolve(kernels_of(kernels), data)
+        names = distinct_names([kernel.name for kernel in chosen])
+        for kernel in chosen:
+            core.add_kernel(kernel._source(data, runtime), runtime)
     elif isinstance(data, GraphSequence):
-        names = _add_graphs(core, data, runtime)
+        names = _OF_LABELLED if data.labelled else _OF_UNLABELLED
+        core.add_graphs(data._graphs, data.labelled, runtime)
+        if not data.labelled:
+            shapes = _core.graphlet_frequencies(data._graphs, data._sizes, 0.0, 3, False, runtime)
+            core.add_kernel(feature_source(shapes[0], whiten=True), runtime)
     else:
-        names = _add_vectors(core, np.asarray(data), runtime)
-    return Views(core, names, length_of(data))
-
-
-def _add_graphs(
-    core: _core.Views, graphs: GraphSequence, runtime: _core.Runtime
-) -> tuple[str, ...]:
-    core.add_graphs(graphs._graphs, graphs.labelled, runtime)
-    if graphs.labelled:
-        return "edges", "edge shares", "degrees", "activity"
-    shapes = _core.graphlet_frequencies(graphs._graphs, graphs._sizes, 0.0, 3, True, runtime)[0]
-    core.add_points(_core.Points.from_vectors(_standardised(shapes)), runtime)
-    return "degree distribution", "graphlets", "activity"
-
-
-def _add_vectors(core: _core.Views, vectors: Floats, runtime: _core.Runtime) -> tuple[str, ...]:
-    names, scaled = [], _standardised(vectors)
-    # In one dimension the contrast of distances is all tail, and levels do better.
-    if vectors.shape[1] > 1:
-        core.add_points(_core.Points.from_vectors(vectors), runtime)
-        core.add_points(_core.Points.from_vectors(scaled), runtime)
-        names += ["values", "scaled values"]
-    if vectors.shape[1] <= _FEW_COLUMNS:
-        for index, column in enumerate(scaled.T):
-            core.add_level(np.ascontiguousarray(column))
-            names.append(f"column {index}")
-    if vectors.shape[1] == 1:
-        steps = np.abs(np.diff(scaled[:, 0]))
-        core.add_level(np.log(np.append(steps[0], steps) + _SMALL_STEP))
-        names.append("spread")
-    return tuple(names)
-
-
-def _standardised(values: Floats) -> Floats:
-    """Each column in units of its mean step, which neither a break nor a trend inflates."""
-    _core.require_memory(32.0 * values.size, "the scaled vectors")
-    largest = np.abs(values).max(axis=0)
-    values = centred(values / np.where(largest > 0, largest, 1))
-    steps = np.abs(np.diff(values, axis=0)).sum(axis=0) / len(values)
-    return np.ascontiguousarray(values / np.where(steps > 0, steps, 1))
+        names = OF_COLUMNS
+        core.add_columns(np.asarray(data), runtime)
+    return Views(core, names, length_of(data), runtime)
 
 
 def _squared_distances(kernel: Floats) -> Floats:

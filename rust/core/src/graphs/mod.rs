@@ -61,7 +61,7 @@ impl Shape {
         })
     }
 
-    fn pair_index(self, source: usize, target: usize) -> usize {
+    pub(crate) fn pair_index(self, source: usize, target: usize) -> usize {
         match self.directed {
             true => source * (self.nodes - 1) + target - usize::from(target > source),
             false => source * (2 * self.nodes - source - 1) / 2 + target - source - 1,
@@ -260,6 +260,30 @@ impl Graphs {
             },
         )?;
         Ok(all)
+    }
+
+    /// The same graphs with each weight changed, if they are weighted. Zero must stay zero.
+    pub(crate) fn reweighted(
+        &self,
+        change: impl Fn(f64) -> f64,
+        runtime: &Runtime,
+    ) -> Result<Self> {
+        let storage = match &self.storage {
+            Storage::Weights(all) => {
+                memory::require(8.0 * all.len() as f64, "the edge weights")?;
+                Storage::Weights(all.iter().map(|&weight| change(weight)).collect())
+            }
+            Storage::Edges(all) if self.weighted => {
+                memory::require(16.0 * self.total_edges(), "the edge lists")?;
+                let changed = |own: &Arc<SparseVector>| {
+                    let entries = own.entries().map(|(key, weight)| (key, change(weight)));
+                    Arc::new(SparseVector::from_sorted(entries))
+                };
+                Storage::Edges(all.iter().map(changed).collect())
+            }
+            _ => return self.take(&Vec::from_iter(0..self.len()), runtime),
+        };
+        Self::settle(self.shape, self.len(), storage, runtime)
     }
 
     /// The snapshots at these positions.

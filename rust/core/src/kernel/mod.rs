@@ -32,6 +32,16 @@ pub enum Profile {
     Cosine,
 }
 
+impl Profile {
+    /// The distance that it is a function of.
+    pub fn metric(self) -> Metric {
+        match self {
+            Self::Laplacian(_) => Metric::Absolute,
+            Self::Gaussian(_) | Self::Cosine => Metric::Squared,
+        }
+    }
+}
+
 #[derive(Clone)]
 pub(crate) enum Form {
     /// Without a profile, the entries are the kernel itself.
@@ -46,11 +56,7 @@ pub struct Source(pub(crate) Form);
 impl Source {
     /// A function of the distances between points.
     pub fn radial(points: Points<'_>, profile: Profile, runtime: &Runtime) -> Result<Self> {
-        let metric = match profile {
-            Profile::Laplacian(_) => Metric::Absolute,
-            Profile::Gaussian(_) | Profile::Cosine => Metric::Squared,
-        };
-        Ok(Self(Form::Full(Distances::new(points, metric, runtime)?, Some(profile))))
+        Ok(Self(Form::Full(Distances::new(points, profile.metric(), runtime)?, Some(profile))))
     }
 
     /// A finite symmetric matrix, whose diagonal is not used.

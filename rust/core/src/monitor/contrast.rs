@@ -6,8 +6,9 @@
 
 use std::sync::OnceLock;
 
+use super::grain::{GRAIN, grain};
 use super::{RIGHTS, SHORTEST_LEFT, WINDOW};
-use crate::moving::grain::{GRAIN, grain};
+
 use crate::tiles::add_scaled;
 use crate::whitening::{Direction, project, whiten};
 

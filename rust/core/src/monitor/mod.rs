@@ -6,6 +6,7 @@
 //! before it.
 
 mod contrast;
+mod grain;
 mod level;
 mod memory;
 mod profile;

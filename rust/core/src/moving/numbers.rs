@@ -1,80 +1,59 @@
-//! Small numerical routines.
+//! Robust scales, and logarithms that vectorise and are the same on every back end.
 
-/// The value that a share of the others lie below. It reorders them.
-pub fn quantile(values: &mut [f64], share: f64) -> Option<f64> {
-    let rank = (values.len().checked_sub(1)? as f64 * share).round() as usize;
-    Some(*values.select_nth_unstable_by(rank, f64::total_cmp).1)
+/// The upper median, or zero of nothing. It reorders the values.
+pub fn median<T: Copy + Default + Into<f64>>(values: &mut [T]) -> T {
+    if values.is_empty() {
+        return T::default();
+    }
+    let order = |a: &T, b: &T| (*a).into().total_cmp(&(*b).into());
+    *values.select_nth_unstable_by(values.len() / 2, order).1
 }
 
-/// The mean square, in which no value counts for more than `cap` times the root of the answer.
-pub fn capped_mean_square(values: &[f64], cap: f64, least: f64) -> f64 {
-    let mean = |most: f64| {
-        let sum: f64 = values.iter().map(|value| (value * value).min(most)).sum();
-        (sum / values.len().max(1) as f64).max(least)
-    };
-    (0..6).fold(mean(f64::INFINITY), |square, _| mean(cap * cap * square))
+/// The mean of sizes, none of which counts for more than four times the median of the positive
+/// ones. Outliers do not move it, and it is zero only if all the sizes are.
+pub fn typical(sizes: impl Iterator<Item = f64>) -> f64 {
+    let mut count = 0;
+    let mut positive = Vec::with_capacity(sizes.size_hint().0);
+    positive.extend(sizes.inspect(|_| count += 1).filter(|&size| size > 0.0));
+    let most = 4.0 * median(&mut positive);
+    positive.iter().map(|size| size.min(most)).sum::<f64>() / f64::from(count.max(1))
 }
 
-/// The lower factor of a positive semidefinite matrix, and so of each of its leading squares.
-pub struct Cholesky {
-    size: usize,
-    /// With reciprocals on the diagonal, or zero for a column that the earlier ones span.
-    factor: Vec<f64>,
+/// The natural logarithm of a positive, normal number, to about seven digits.
+#[inline(always)]
+pub fn logarithm(value: f32) -> f32 {
+    // The value is m 2ᵉ with m from √½ to √2, and ln m = 2 atanh((m - 1) / (m + 1)).
+    let exponent =
+        (value.to_bits() as i32 - std::f32::consts::FRAC_1_SQRT_2.to_bits() as i32) >> 23;
+    let mantissa = f32::from_bits((value.to_bits() as i32 - (exponent << 23)) as u32);
+    let ratio = (mantissa - 1.0) / (mantissa + 1.0);
+    let square = ratio * ratio;
+    let series = 2.0 + square * (2.0 / 3.0 + square * (2.0 / 5.0 + square * (2.0 / 7.0)));
+    exponent as f32 * std::f32::consts::LN_2 + ratio * series
 }
 
-impl Cholesky {
-    pub fn new(size: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
-        let mut factor = vec![0.0; size * size];
-        for row in 0..size {
-            for column in 0..=row {
-                let own = entry(row, column);
-                let known =
-                    (0..column).map(|at| factor[row * size + at] * factor[column * size + at]);
-                let rest = own - known.sum::<f64>();
-                factor[row * size + column] = match column < row {
-                    true => rest * factor[column * size + column],
-                    false if rest > 1e-10 * own.abs().max(1e-290) => 1.0 / rest.sqrt(),
-                    false => 0.0,
-                };
-            }
-        }
-        Self { size, factor }
-    }
-
-    /// From products with the columns to coordinates along them, each made orthonormal in turn.
-    #[inline]
-    pub fn forward(&self, values: &mut [f64]) {
-        for at in 0..values.len() {
-            let row = &self.factor[at * self.size..][..=at];
-            let known: f64 = row.iter().zip(&values[..at]).map(|(a, b)| a * b).sum();
-            values[at] = (values[at] - known) * row[at];
-        }
-    }
-
-    /// Solves the leading system that has the size of `values`.
-    pub fn solve(&self, values: &mut [f64]) {
-        self.forward(values);
-        for at in (0..values.len()).rev() {
-            let row = &self.factor[at * self.size..][..=at];
-            let own = values[at] * row[at];
-            values[..at].iter_mut().zip(row).for_each(|(value, entry)| *value -= own * entry);
-            values[at] = own;
-        }
-    }
+/// The inverse hyperbolic sine: a line near zero, and a logarithm far from it.
+#[inline(always)]
+pub fn squashed(value: f32) -> f32 {
+    logarithm(value.abs() + (value * value + 1.0).sqrt()).copysign(value)
 }
 
-/// Least squares with no negative coefficient, from its normal equations, by trying each subset.
-pub fn nonnegative_fit<const N: usize>(gram: &[[f64; N]; N], products: &[f64; N]) -> [f64; N] {
-    let (mut best, mut most) = ([0.0; N], 0.0);
-    for subset in 1..1usize << N {
-        let used: Vec<_> = (0..N).filter(|at| subset >> at & 1 == 1).collect();
-        let mut fit: Vec<_> = used.iter().map(|&at| products[at]).collect();
-        Cholesky::new(used.len(), |a, b| gram[used[a]][used[b]]).solve(&mut fit);
-        let explained: f64 = used.iter().zip(&fit).map(|(&at, own)| own * products[at]).sum();
-        if explained > most * (1.0 + 1e-9) && fit.iter().all(|&own| own >= 0.0) {
-            (best, most) = ([0.0; N], explained);
-            used.iter().zip(fit).for_each(|(&at, own)| best[at] = own);
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_logarithms_agree_with_the_library() {
+        for step in -4000..4000 {
+            let value = 1.007f32.powi(step);
+            assert!((logarithm(value) - value.ln()).abs() < 3e-7 * (1.0 + value.ln().abs()));
+            assert!((squashed(-value) + value.asinh()).abs() < 3e-7 * (1.0 + value.asinh()));
         }
     }
-    best
+
+    #[test]
+    fn a_typical_size_ignores_outliers_and_counts_zeros() {
+        assert_eq!(typical([1.0, 1.0, 1e300, 0.0].into_iter()), 1.5);
+        assert_eq!(typical([0.0; 3].into_iter()), 0.0);
+    }
 }

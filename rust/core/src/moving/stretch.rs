@@ -1,116 +1,84 @@
-//! A stretch made ready for the search: without its cycle and its odd snapshots, at some scale.
+//! The views of one stretch, and what the model reads of them.
 
-use std::ops::Range;
-
-use super::band::Band;
-use super::blocks::RowSums;
-use super::cycles::Phases;
-use super::outliers;
-use super::partition::{LONGEST, Scatter};
-use super::views::Views;
+use super::features::Features;
+use super::pairs::Pairs;
+use super::periods::period_of;
+use super::views::Role;
 use crate::{Result, Runtime};
 
-/// What a level counts for in the choice of places, beside a view of distances.
-const LEVEL_SHARE: f64 = 0.5;
+/// No view is taken to have less noise than this when they are pooled.
+const LEAST_NOISE: f32 = 0.01;
 
-/// What is searched. Its points are snapshots, or the means of blocks of them.
+/// Each view's squared distances within a stretch.
 pub struct Stretch {
-    /// The points that are not odd, by their positions among all.
-    pub kept: Vec<usize>,
-    /// Each view's distances between those, and each level.
-    pub bands: Vec<Band>,
-    pub levels: Vec<Vec<f64>>,
-    /// Of all the views together.
-    pub scatter: Scatter,
-    /// Whether the views follow the level. Between blocks, few cuts make that harmless.
-    pub echoes: bool,
-}
-
-/// The snapshots of a stretch that are not odd, from which blocks of any size are made.
-pub struct Whole {
-    pub sums: Vec<RowSums>,
-    pub levels: Vec<Vec<f64>>,
-}
-
-impl Whole {
-    /// Of `places`, the cut that best divides a stretch in one view.
-    pub fn best_cut(&self, view: usize, around: Range<usize>, places: Range<usize>) -> usize {
-        let Some(level) = view.checked_sub(self.sums.len()) else {
-            return self.sums[view].best_cut(around, places);
-        };
-        let (first, len) = (around.start, around.len());
-        let sums = RowSums::new(differences(&self.levels[level][around], len));
-        first + sums.best_cut(0..len, places.start - first..places.end - first)
-    }
+    /// In the order in which they were added.
+    pub views: Vec<(Role, Pairs)>,
+    /// The length of the cycle that was taken out, or zero.
+    cycle: usize,
 }
 
 impl Stretch {
-    /// The snapshots in `range`, one by one and as a whole.
-    pub fn of_snapshots(
-        views: &Views,
-        range: Range<usize>,
-        labels: Option<&[usize]>,
-        runtime: &Runtime,
-    ) -> Result<(Self, Whole)> {
-        let (len, labels) = (range.len(), labels.map(|all| &all[range.clone()]));
-        let mut levels: Vec<_> =
-            views.levels.iter().map(|all| all[range.clone()].to_vec()).collect();
-        let mut bands = views.bands(range.clone(), len, runtime)?;
-        if let Some(phases) = labels.map(Phases::new) {
-            levels.iter_mut().for_each(|level| phases.centre_level(level));
-            bands.iter_mut().for_each(|band| *band = phases.centre(band, len));
-        }
-        let mut stretch = Self::new(len, &bands, &levels, runtime);
-        stretch.echoes = views.counts;
-        if let Some(labels) = labels {
-            let phases =
-                Phases::new(&stretch.kept.iter().map(|&at| labels[at]).collect::<Vec<_>>());
-            stretch.bands.iter_mut().for_each(|band| phases.even_out(band));
-        }
-        let kept = &stretch.kept;
-        let chosen = |band: Band| if kept.len() < len { band.select(kept, len) } else { band };
-        let sums = bands.into_iter().map(|band| RowSums::new(chosen(band))).collect();
-        let whole = Whole { sums, levels: stretch.levels.clone() };
-        Ok((stretch, whole))
+    pub(super) fn new(views: Vec<(Role, Pairs)>, cycle: usize) -> Self {
+        Self { views, cycle }
     }
 
-    /// The means of runs of snapshots.
-    pub fn of_blocks(whole: &Whole, runs: &[Range<usize>], runtime: &Runtime) -> Self {
-        let bands: Vec<_> = whole.sums.iter().map(|sums| sums.between(runs, LONGEST)).collect();
-        let means = |level: &Vec<f64>| {
-            let mean =
-                |run: &Range<usize>| level[run.clone()].iter().sum::<f64>() / run.len() as f64;
-            runs.iter().map(mean).collect()
-        };
-        let levels: Vec<_> = whole.levels.iter().map(means).collect();
-        Self::new(runs.len(), &bands, &levels, runtime)
+    /// The number of points.
+    pub fn count(&self) -> usize {
+        self.views[0].1.count()
     }
 
-    fn new(len: usize, bands: &[Band], levels: &[Vec<f64>], runtime: &Runtime) -> Self {
-        let mut odd = vec![false; len];
-        bands.iter().for_each(|band| outliers::mark(band, &mut odd));
-        levels.iter().for_each(|level| outliers::mark(&differences(level, 3), &mut odd));
-        let kept: Vec<_> = (0..len).filter(|&at| !odd[at]).collect();
-        let mut bands: Vec<_> = bands.iter().map(|band| band.select(&kept, LONGEST)).collect();
-        let levels: Vec<Vec<_>> =
-            levels.iter().map(|level| kept.iter().map(|&at| level[at]).collect()).collect();
-
-        let mut pooled = Band::from_fn(kept.len(), LONGEST, |_, _| 0.0);
-        let mut pool = |band: &mut Band, weight: f64| {
-            band.saturate(runtime);
-            let weight = weight / (band.spread() + 1e-9);
-            pooled.update(|later, earlier, sum| sum + weight * band.get(later, earlier));
-        };
-        bands.iter_mut().for_each(|band| pool(band, 1.0));
-        levels.iter().for_each(|level| pool(&mut differences(level, LONGEST), LEVEL_SHARE));
-        Self { kept, bands, levels, scatter: Scatter::new(&pooled), echoes: false }
+    /// Frees the distances of their units and their long tails.
+    pub fn tamed(&self, runtime: &Runtime) -> Result<Tamed> {
+        let (count, cost) = (self.views.len(), (self.views.len() * self.count().pow(2)) as f64);
+        let views =
+            runtime.silent().map(cost, count, || (), |(), at| self.views[at].1.tamed(runtime))?;
+        Ok(Tamed {
+            views,
+            roles: self.views.iter().map(|view| view.0).collect(),
+            cycle: self.cycle,
+        })
     }
 }
 
-/// The squared differences of a series, but for those that are only rounding.
-pub fn differences(level: &[f64], reach: usize) -> Band {
-    Band::from_fn(level.len(), reach, |later, earlier| {
-        let square = (level[later] - level[earlier]).powi(2);
-        if square > 1e-24 { square } else { 0.0 }
-    })
+/// Each view's tamed distances within a stretch.
+pub struct Tamed {
+    /// In the order in which they were added.
+    pub views: Vec<Pairs<f32>>,
+    roles: Vec<Role>,
+    cycle: usize,
+}
+
+impl Tamed {
+    /// The length of the cycle that they show, if any.
+    pub fn period(&self) -> Option<usize> {
+        period_of(&self.views)
+    }
+
+    /// The mean of the views, in which each has about the same noise.
+    fn pooled(&self) -> Result<Pairs<f32>> {
+        let weight = |view: &Pairs<f32>| match view.noise() {
+            0.0 if view.values.iter().all(|&value| value == 0.0) => 0.0,
+            noise => 1.0 / (noise + LEAST_NOISE),
+        };
+        let weights: Vec<_> = self.views.iter().map(weight).collect();
+        let total = weights.iter().sum::<f32>().max(f32::MIN_POSITIVE);
+        let mut pooled = Pairs::zeros(self.views[0].count())?;
+        for (view, share) in self.views.iter().zip(weights.iter().map(|weight| weight / total)) {
+            pooled.values.iter_mut().zip(&view.values).for_each(|(sum, own)| *sum += share * own);
+        }
+        Ok(pooled)
+    }
+
+    /// The features of each view, and last those of their mean.
+    pub fn features(&self, runtime: &Runtime) -> Result<Vec<Features>> {
+        let (count, len) = (self.views.len() + 1, self.views[0].count());
+        let of = |(): &mut (), index: usize| match index.checked_sub(1) {
+            Some(at) => Features::of(&self.views[at], self.roles[at], self.cycle, runtime),
+            None => Features::of(&self.pooled()?, Role::Kernel, self.cycle, runtime),
+        };
+        let mut all =
+            runtime.silent().map((count * len * (len + 1000)) as f64, count, || (), of)?;
+        all.rotate_left(1);
+        Ok(all)
+    }
 }

@@ -1,36 +1,60 @@
-//! The ways in which snapshots are compared.
+//! The ways in which the snapshots of a sequence are compared.
 
-use std::ops::Range;
-use std::sync::Arc;
-
-use super::band::Band;
-use super::stretch::differences;
-use crate::distances::{Distances, Metric, Points};
+use super::columns::Columns;
+use super::cycles::{Cycle, without_cycle};
+use super::pairs::Pairs;
+use super::rows::{Blocks, Rows};
+use super::stretch::Stretch;
+use crate::distances::{Metric, Points};
 use crate::graphs::Graphs;
-use crate::sparse::SparseVector;
+use crate::kernel::{self, Form};
 use crate::{Result, Runtime, ensure, memory};
 
-/// Squared distances between vectors, as they are, at unit length, or both.
-struct Source {
-    distances: Distances,
-    as_they_are: bool,
-    /// The vectors' lengths, in the units of the distances, if unit vectors are wanted.
-    lengths: Option<Vec<f64>>,
+/// A squared distance this much smaller than the vectors' squared lengths is rounding.
+const ROUNDING: f64 = 1e-24;
+
+/// What a view compares. The model is told, unless it is just some kernel.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[expect(missing_docs, reason = "the names say it")]
+pub enum Role {
+    Edges,
+    EdgeShares,
+    NodeShares,
+    Degrees,
+    Activity,
+    Values,
+    Ranks,
+    Spread,
+    Slope,
+    SharpestColumns,
+    Kernel,
 }
 
-/// A sequence, seen as a few kinds of distance and a few series of one number a snapshot.
+pub(super) enum Source {
+    /// Vectors, seen as they are, at unit length, or both.
+    Rows {
+        rows: Rows,
+        metric: Metric,
+        plain: Option<Role>,
+        unit: Option<Role>,
+    },
+    /// The squared distances of all the snapshots.
+    Matrix(Pairs, Role),
+    Columns(Columns),
+}
+
+/// A sequence, seen as a few kinds of distance.
 pub struct Views {
     len: usize,
     sources: Vec<Source>,
-    pub(super) levels: Vec<Vec<f64>>,
-    /// Whether the snapshots are graphs with no negative weight.
-    pub(super) counts: bool,
+    /// Rough nanoseconds for a pair of snapshots.
+    cost: f64,
 }
 
 impl Views {
     /// No views yet, of so many snapshots.
     pub fn new(len: usize) -> Self {
-        Self { len, sources: Vec::new(), levels: Vec::new(), counts: false }
+        Self { len, sources: Vec::new(), cost: 0.0 }
     }
 
     /// The number of snapshots.
@@ -38,203 +62,167 @@ impl Views {
         self.len
     }
 
-    /// Adds a series, such as the logarithm of the activity.
-    pub fn add_level(&mut self, values: &[f64]) -> Result<()> {
-        ensure!(values.len() == self.len, "a level needs a value for each snapshot");
-        let largest = values.iter().fold(f64::MIN_POSITIVE, |a, b| a.max(b.abs()));
-        self.levels.push(values.iter().map(|value| value / largest).collect());
+    fn add(&mut self, len: usize, sources: impl IntoIterator<Item = Source>) -> Result<()> {
+        ensure!(len == self.len, "a view needs a point for each snapshot");
+        self.sources.extend(sources);
+        self.cost += 20.0;
         Ok(())
     }
 
-    /// Adds the distances between vectors.
-    pub fn add_points(&mut self, points: Points<'_>, runtime: &Runtime) -> Result<()> {
-        self.add(Distances::new(points, Metric::Squared, runtime)?, true, None)
+    /// Adds the default views of graphs.
+    pub fn add_graphs(&mut self, graphs: &Graphs, labelled: bool, runtime: &Runtime) -> Result<()> {
+        self.cost += 0.05 * graphs.total_edges() / graphs.len().max(1) as f64;
+        self.add(graphs.len(), super::graphs::sources(graphs, labelled, runtime)?)
+    }
+
+    /// Adds the default views of a table with a row for each snapshot.
+    pub fn add_columns(&mut self, values: &[f64], len: usize) -> Result<()> {
+        self.cost += 0.5 * values.len() as f64 / len.max(1) as f64;
+        self.add(len, [Source::Columns(Columns::new(values, len)?)])
+    }
+
+    /// Adds the distances that a radial kernel is a function of.
+    pub fn add_points(
+        &mut self,
+        points: Points<'_>,
+        metric: Metric,
+        runtime: &Runtime,
+    ) -> Result<()> {
+        let len = match points {
+            Points::Graphs(graphs) | Points::Strengths(graphs) => graphs.len(),
+            Points::Dense { len, .. } => len,
+            Points::Sparse(vectors) => vectors.len(),
+        };
+        let rows = Rows::copied(points, runtime)?;
+        self.add(len, [Source::Rows { rows, metric, plain: Some(Role::Kernel), unit: None }])
+    }
+
+    /// Adds the distances between the explicit features of a kernel.
+    pub fn add_features(&mut self, source: &kernel::Source, runtime: &Runtime) -> Result<()> {
+        let Form::Finite(features) = &source.0 else {
+            return Err(crate::Error::Invalid("this kernel has no explicit features".into()));
+        };
+        let grid = crate::tiles::Grid { start: 0, len: features.len };
+        let columns = kernel::FiniteKernel::new(features, grid, None, runtime)?.columns;
+        let values = super::columns::side_by_side(&columns, grid.len)?;
+        self.add_points(Points::Dense { values: &values, len: grid.len }, Metric::Squared, runtime)
     }
 
     /// Adds a whole matrix of squared distances.
-    pub fn add_matrix(&mut self, squares: &[f64], runtime: &Runtime) -> Result<()> {
-        self.add(Distances::from_matrix(squares, self.len, runtime)?, true, None)
+    pub fn add_matrix(&mut self, squares: &[f64], role: Role) -> Result<()> {
+        let len = self.len;
+        ensure!(squares.len() == len * len, "a matrix of distances must be square");
+        let pairs = Pairs::from_fn(len, |later, earlier| squares[later * len + earlier].max(0.0))?;
+        self.add(len, [Source::Matrix(pairs, role)])
     }
 
-    fn add(
-        &mut self,
-        distances: Distances,
-        as_they_are: bool,
-        lengths: Option<Vec<f64>>,
-    ) -> Result<()> {
-        ensure!(distances.len == self.len, "a view needs a vector for each snapshot");
-        self.sources.push(Source { distances, as_they_are, lengths });
-        Ok(())
+    /// Rough nanoseconds for a stretch of so many points.
+    pub(super) fn cost(&self, count: usize) -> f64 {
+        self.cost * (count * count) as f64
     }
 
-    /// Adds the edges, the edges scaled to unit length and the roots of the degrees scaled
-    /// likewise; or, if nodes are not the same throughout, only the sorted roots of the degrees.
-    /// Adds as a level the logarithm of the activity: 1 + the sum of the absolute weights, in
-    /// units of the least mean weight of any snapshot.
-    pub fn add_graphs(&mut self, graphs: &Graphs, labelled: bool, runtime: &Runtime) -> Result<()> {
-        let shape = graphs.shape();
-        let (len, incoming) = (graphs.len(), if shape.directed { shape.nodes } else { 0 });
-        let width = shape.nodes + incoming;
-        let entries = (2.0 * graphs.total_edges()).min(len as f64 * width as f64);
-        memory::require(32.0 * entries, "the degrees")?;
-        let cost = 8.0 * graphs.total_edges();
-        let profiles = runtime.stage("degrees").map(cost, len, Vec::new, |totals, at| {
-            Ok(Profile::of(graphs, at, (incoming, width), labelled, totals))
-        })?;
-        self.counts = !profiles.iter().any(|own| own.signed);
-        let lightest = profiles.iter().filter(|own| own.sum > 0.0).map(|own| own.mean);
-        let unit = lightest.fold(f64::MAX, f64::min);
-        let activity = profiles.iter().map(|own| (own.sum / unit).min(f64::MAX).ln_1p());
-        self.add_level(&activity.collect::<Vec<_>>())?;
+    /// The views of some blocks, without the cycle. Its labels are those of the blocks.
+    pub fn stretch(
+        &self,
+        blocks: Blocks,
+        cycle: Option<Cycle<'_>>,
+        runtime: &Runtime,
+    ) -> Result<Stretch> {
+        ensure!(!self.sources.is_empty(), "there is no view");
+        let within = blocks.size > 0 && blocks.count >= 4 && blocks.snapshots().end <= self.len;
+        ensure!(within, "no such stretch");
+        ensure!(
+            cycle.is_none_or(|own| own.labels.len() == blocks.count),
+            "each point needs a phase"
+        );
+        let matrices = (self.sources.len() + 8) as f64;
+        memory::require(8.0 * matrices * (blocks.count as f64).powi(2), "the distances")?;
+        let (inner, count) = (runtime.nested(), self.sources.len());
+        let views = runtime.silent().map(
+            self.cost(blocks.count),
+            count,
+            || (),
+            |(), index| {
+                self.sources[index].views(blocks, cycle, if count > 1 { &inner } else { runtime })
+            },
+        )?;
+        Ok(Stretch::new(views.into_iter().flatten().collect(), cycle.map_or(0, |own| own.length)))
+    }
+}
 
-        if labelled {
-            let distances = Distances::new(Points::Graphs(graphs), Metric::Squared, runtime)?;
-            let factor = root_scale(&distances, profiles.iter().map(|own| own.length));
-            let lengths = profiles.iter().map(|own| factor * own.length).collect();
-            self.add(distances, true, Some(lengths))?;
-        }
-        let roots: Vec<_> = profiles.into_iter().map(|own| Arc::new(own.roots)).collect();
-        let distances = if (len * width) as f64 > 2.0 * entries {
-            Distances::new(Points::Sparse(&roots), Metric::Squared, runtime)?
-        } else {
-            let mut values = memory::zeros(len, width.max(1), "the degrees")?;
-            for (row, own) in values.chunks_mut(width.max(1)).zip(&roots) {
-                own.entries().for_each(|(key, value)| row[key as usize] = value);
+impl Source {
+    fn views(
+        &self,
+        blocks: Blocks,
+        cycle: Option<Cycle<'_>>,
+        runtime: &Runtime,
+    ) -> Result<Vec<(Role, Pairs)>> {
+        let mut views = match self {
+            Self::Columns(columns) => return columns.views(blocks, cycle, runtime),
+            Self::Matrix(squares, role) => vec![(*role, between_means(squares, blocks)?)],
+            Self::Rows { rows, metric, plain, unit } => {
+                let means = rows.means(blocks, runtime)?;
+                let (mut squares, scale) = means.distances(blocks.count, *metric, runtime)?;
+                let length = |at| (means.squared_length(at) * scale).min(f64::MAX).sqrt();
+                let lengths: Vec<_> = (0..blocks.count).map(length).collect();
+                let mut views = Vec::new();
+                if let Some(role) = unit {
+                    views.push((*role, at_unit_length(&squares, &lengths)?));
+                }
+                if let Some(role) = plain {
+                    if *metric == Metric::Squared {
+                        drop_rounding(&mut squares, &lengths);
+                    }
+                    views.insert(0, (*role, squares));
+                }
+                views
             }
-            Distances::new(Points::Dense { values: &values, len }, Metric::Squared, runtime)?
         };
-        let length =
-            |own: &Arc<SparseVector>| f64::from(!own.keys.is_empty()) * distances.scale.sqrt();
-        let lengths = roots.iter().map(length).collect();
-        self.add(distances, false, Some(lengths))
-    }
-
-    /// Rough nanoseconds for a pair of snapshots.
-    pub(super) fn cost(&self) -> f64 {
-        self.sources.iter().map(|source| source.distances.cost()).sum()
-    }
-
-    /// Each view's squared distances within a stretch, to so many lags.
-    pub fn bands(
-        &self,
-        stretch: Range<usize>,
-        reach: usize,
-        runtime: &Runtime,
-    ) -> Result<Vec<Band>> {
-        ensure!(stretch.start < stretch.end && stretch.end <= self.len, "no such stretch");
-        let mut bands = Vec::new();
-        for source in &self.sources {
-            let band = Band::of(&source.distances, stretch.clone(), reach, runtime)?;
-            let scaled = source.lengths.as_ref().map(|all| unit(&band, &all[stretch.clone()]));
-            bands.extend(source.as_they_are.then_some(band).into_iter().chain(scaled));
+        if let Some(cycle) = cycle {
+            for (_, squares) in &mut views {
+                *squares = without_cycle(squares, cycle, runtime)?;
+            }
         }
-        Ok(bands)
-    }
-
-    /// For each view and then each level: the mean similarity at lags 1 to `reach` within a
-    /// stretch, and the standard deviation of a single similarity. A cycle shows as peaks.
-    pub fn similarities(
-        &self,
-        stretch: Range<usize>,
-        reach: usize,
-        runtime: &Runtime,
-    ) -> Result<Vec<(Vec<f64>, f64)>> {
-        ensure!(reach < stretch.len(), "the lags must be within the stretch");
-        let mut bands = self.bands(stretch.clone(), reach, runtime)?;
-        bands.extend(self.levels.iter().map(|all| differences(&all[stretch.clone()], reach)));
-        let profile = |mut band: Band| {
-            band.saturate(runtime);
-            let mut sums = vec![0.0; reach];
-            (0..stretch.len()).for_each(|later| crate::tiles::add_to(&mut sums, band.row(later)));
-            let means = (1..).zip(sums).map(|(lag, sum)| 1.0 - sum / (stretch.len() - lag) as f64);
-            (means.collect(), band.spread())
-        };
-        Ok(bands.into_iter().map(profile).collect())
+        Ok(views)
     }
 }
 
-/// What the vectors were multiplied by. Its square may have left the range of numbers.
-fn root_scale(distances: &Distances, lengths: impl Iterator<Item = f64>) -> f64 {
-    match distances.scale.is_normal() {
-        true => distances.scale.sqrt(),
-        false => crate::tiles::normaliser(lengths.fold(0.0, f64::max)),
+fn drop_rounding(squares: &mut Pairs, lengths: &[f64]) {
+    for (later, length) in lengths.iter().enumerate() {
+        let least = ROUNDING * length * length;
+        squares
+            .row_mut(later)
+            .iter_mut()
+            .for_each(|own| *own = if *own > least { *own } else { 0.0 });
     }
 }
 
-/// The squared distances of the same vectors at unit length. A zero is at right angles to all
-/// others, even other zeros: a run of empty snapshots is common where edges are rare.
-fn unit(band: &Band, lengths: &[f64]) -> Band {
-    let mut scaled = band.clone();
-    scaled.update(|later, earlier, square| {
-        let (a, b) = (lengths[later], lengths[earlier]);
-        let across = square - (a - b) * (a - b);
-        match a * b > 0.0 {
+/// The squared distances of the same vectors at unit length. Zero is at right angles to them all.
+fn at_unit_length(squares: &Pairs, lengths: &[f64]) -> Result<Pairs> {
+    let mut scaled = Pairs::zeros(lengths.len())?;
+    for (later, &a) in lengths.iter().enumerate() {
+        let entries = scaled.row_mut(later).iter_mut().zip(squares.row(later)).zip(lengths);
+        for ((own, &square), &b) in entries {
+            let across = (square - (a - b) * (a - b)) / (a * b);
             // What is left between multiples of one vector is rounding.
-            true if across < 1e-9 * square => 0.0,
-            true => (across / (a * b)).min(4.0),
-            false => 2.0,
-        }
-    });
-    scaled
-}
-
-/// What one pass over a snapshot's edges gives.
-struct Profile {
-    /// The roots of the degrees, at unit length.
-    roots: SparseVector,
-    /// The sum, the mean and the Euclidean length of the absolute weights.
-    sum: f64,
-    mean: f64,
-    length: f64,
-    signed: bool,
-}
-
-impl Profile {
-    fn of(
-        graphs: &Graphs,
-        at: usize,
-        (incoming, width): (usize, usize),
-        labelled: bool,
-        totals: &mut Vec<f64>,
-    ) -> Self {
-        let (edges, mut largest, mut signed) = (graphs.edge_counts()[at], 1.0, false);
-        if graphs.weighted() {
-            largest = f64::MIN_POSITIVE;
-            graphs.for_each_edge(at, |_, _, weight| {
-                (largest, signed) = (weight.abs().max(largest), signed || weight < 0.0);
-            });
-        }
-        // With far more nodes than edges, sorting the ends beats sweeping the nodes.
-        let (sparse, mut ends, mut squares) = (width > 64 * edges, Vec::new(), 0.0);
-        totals.clear();
-        totals.resize(if sparse { 0 } else { width }, 0.0);
-        let scale = 1.0 / largest;
-        graphs.for_each_edge(at, |source, target, weight| {
-            let weight = weight.abs() * scale;
-            squares += weight * weight;
-            if sparse {
-                ends.extend([(source as u64, weight), ((incoming + target) as u64, weight)]);
-            } else {
-                totals[source] += weight;
-                totals[incoming + target] += weight;
-            }
-        });
-        let mut degrees: Vec<_> = match sparse {
-            true => SparseVector::summing(&mut ends).entries().collect(),
-            false => (0..).zip(totals.iter().copied()).collect(),
-        };
-        if !labelled {
-            degrees.sort_unstable_by(|a, b| b.1.total_cmp(&a.1));
-            degrees.iter_mut().zip(0..).for_each(|(degree, rank)| degree.0 = rank);
-        }
-        let twice = degrees.iter().map(|degree| degree.1).sum::<f64>();
-        let roots = degrees.into_iter().map(|(key, own)| (key, (own / twice.max(1e-300)).sqrt()));
-        Self {
-            signed,
-            roots: SparseVector::from_sorted(roots),
-            sum: (twice / 2.0 * largest).min(f64::MAX),
-            mean: twice / 2.0 / edges.max(1) as f64 * largest,
-            length: (squares.sqrt() * largest).min(f64::MAX),
+            let apart = if across > 1e-9 * square / (a * b) + ROUNDING { across } else { 0.0 };
+            let beside_zero = if a == b { 0.0 } else { 2.0 };
+            *own = if a * b > 0.0 { apart.min(4.0) } else { beside_zero };
         }
     }
+    Ok(scaled)
+}
+
+/// From the squared distances of snapshots, those of the means of blocks.
+fn between_means(squares: &Pairs, blocks: Blocks) -> Result<Pairs> {
+    let mean = |a: usize, b: usize| {
+        let row = |row| blocks.block(b).map(|column| squares.get(row, column)).sum::<f64>();
+        blocks.block(a).map(row).sum::<f64>() / (blocks.size * blocks.size) as f64
+    };
+    let own: Vec<_> = (0..blocks.count).map(|index| mean(index, index) / 2.0).collect();
+    Pairs::from_fn(blocks.count, |later, earlier| {
+        let across = mean(later, earlier);
+        let square = across - own[later] - own[earlier];
+        if square > 1e-11 * across { square } else { 0.0 }
+    })
 }
