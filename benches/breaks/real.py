@@ -1,6 +1,6 @@
 """`detect_breaks` on real sequences with known changes, beside ruptures and changeforest.
 
-python -m benches.breaks.real [--each] [--rivals]
+python -m benches.breaks.real [--each] [--rivals] [--alpha LEVEL]
 
 "Told" is given the number of changes: with several annotators, the median of their numbers.
 """
@@ -43,11 +43,11 @@ _LEAST = {
 _LEAST_TOLD = {"networks": 0.60, "known networks": 0.76, "known recordings": 0.78}
 
 
-def _figures(case: Case, rivals: "Rivals | None") -> list[float]:
+def _figures(case: Case, alpha: float, rivals: "Rivals | None") -> list[float]:
     """The F1 of each method, or in a quiet network its number of false breaks."""
     count = case.truth.count
     answers = [
-        kaprs.detect_breaks(case.data).change_points,
+        kaprs.detect_breaks(case.data, alpha=alpha).change_points,
         kaprs.detect_breaks(case.data, n_changes=count).change_points if count else [],
         *(rivals.answers(case) if rivals else ()),
     ]
@@ -55,13 +55,13 @@ def _figures(case: Case, rivals: "Rivals | None") -> list[float]:
     return [score([case.step * at for at in found]) for found in answers]
 
 
-def _families(each: bool, rivals: "Rivals | None" = None) -> dict[str, np.ndarray]:
+def _families(each: bool, alpha: float, rivals: "Rivals | None" = None) -> dict[str, np.ndarray]:
     """Print and return each family's mean F1, and the quiet networks' total of false breaks."""
     methods, rows = ("kaprs", "kaprs, told", *(rivals.names if rivals else ())), defaultdict(list)
     if each:
         print_header("F1, or false breaks", "Snapshots", *methods)
     for case in chain(network_cases(), known_cases(), series_cases()):
-        rows[case.family].append(figures := _figures(case, rivals))
+        rows[case.family].append(figures := _figures(case, alpha, rivals))
         if each:
             print_row(case.name, len(case.data), *figures)
     quiet = rows.pop(QUIET_NETWORKS)
@@ -89,16 +89,17 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--each", action="store_true", help="print a row for each sequence")
     parser.add_argument("--rivals", action="store_true", help="add the rivals, which take minutes")
+    parser.add_argument("--alpha", type=float, default=0.05)
     arguments, targets = parser.parse_args(), Targets()
     warnings.simplefilter("ignore", kaprs.KaprsWarning)
     if arguments.rivals:
         from benches.breaks.rivals import Rivals
 
         with closing(Rivals()) as rivals:
-            figures = _families(arguments.each, rivals)
+            figures = _families(arguments.each, arguments.alpha, rivals)
         print("Unfinished, and scored as finding nothing:", ", ".join(rivals.unfinished) or "none")
     else:
-        figures = _families(arguments.each)
+        figures = _families(arguments.each, arguments.alpha)
 
     # The targets are means that were rounded to two places, so these are rounded alike.
     for family, least in _LEAST.items():
