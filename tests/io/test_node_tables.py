@@ -1,6 +1,8 @@
 """Tables of nodes beside the edges."""
 
+import io
 import shutil
+import zipfile
 
 import numpy as np
 import pandas as pd
@@ -121,6 +123,18 @@ def test_a_title_above_the_table_is_no_node(tmp_path, title, separator, name):
         write(tmp_path, text.replace(",", separator), name)
     teams = kaprs.read(tmp_path).node_attributes.to_dict()
     assert teams == {"Team": {"a": "red", "b": "red", "c": "blue", "d": "blue"}}
+
+
+def test_the_bytes_of_a_workbook_are_no_header(tmp_path):
+    for wave, edges in enumerate(EDGES):
+        write(tmp_path, edges, f"wave{wave}.csv")
+    book = io.BytesIO()
+    pd.DataFrame({"Id": list("abcd"), "Team": list("rrbb")}).to_excel(book, index=False)
+    with zipfile.ZipFile(book) as old, zipfile.ZipFile(tmp_path / "nodes.xlsx", "w") as new:
+        new.writestr("note", "\nsource,target\n" * 400)
+        for name in old.namelist():
+            new.writestr(name, old.read(name))
+    assert kaprs.read(tmp_path).nodes.tolist() == ["a", "b", "c", "d"]
 
 
 def test_a_title_above_a_list_of_nodes(tmp_path):

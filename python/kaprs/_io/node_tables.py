@@ -22,7 +22,7 @@ from kaprs._convert.storage import Contents
 from kaprs._convert.tables import names
 from kaprs._convert.tables.nodes import tidy, typed_labels
 from kaprs._io import collecting, ordering
-from kaprs._io.formats import format_of
+from kaprs._io.formats import format_of, workbooks
 from kaprs._io.streams import File, naming
 
 _NODES = re.compile(
@@ -167,6 +167,8 @@ def _text(cell: Any) -> str | None:
 
 def _first_row(file: File) -> list[str]:
     """The cells of the first line of a text that is no remark and no title, roughly."""
+    if workbooks.owns(file):  # Its packed bytes can spell a header by chance.
+        return []
     lines = [line for line in file.opening.split("\n") if line.strip(" \t,;")]
     lines = [line for line in lines if not re.match(r'"?sep=|[#%](?!.*[,;\t])', line)]
     marked = [bool(re.search(r"[,;\t|]", re.sub(r'"[^"]*"', "", line))) for line in lines]
