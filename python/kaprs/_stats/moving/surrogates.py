@@ -5,6 +5,8 @@ its jumps. The test is exact where the view's features are Gaussian noise plus a
 walk, and the stretch was not chosen from the data.
 """
 
+from __future__ import annotations
+
 import math
 
 import numpy as np
