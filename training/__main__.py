@@ -17,7 +17,7 @@ import numpy as np
 
 from kaprs import _core
 from kaprs._stats.moving import fitted
-from training import calibration, corpus, fingerprint, fitting
+from training import calibration, corpus, fingerprint, fitting, progress
 
 # Each worker keeps to one thread, and keeps its freed memory rather than fault it in again.
 _WORKERS = {"OPENBLAS_NUM_THREADS": "1", "PJRT_NPROC": "1"}
@@ -42,12 +42,8 @@ def _pool(workers: int) -> ProcessPoolExecutor:
     return ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
 
 
-def _say(started: float, line: str) -> None:
-    print(f"{(time.time() - started) / 60:5.1f} min  {line}", flush=True)
-
-
 def main() -> None:
-    asked, say, cores = _arguments(), partial(_say, time.time()), _core.usable_cores()
+    asked, say, cores = _arguments(), partial(progress.say, time.time()), _core.usable_cores()
     prints = {"prior": fingerprint.of_prior(), "features": fingerprint.of_features()}
     os.environ.update(_WORKERS)
     with tempfile.TemporaryDirectory() as name:
