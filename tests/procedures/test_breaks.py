@@ -30,6 +30,12 @@ def test_other_kinds_of_movement_are_seldom_breaks(trial):
     assert sum(bool(detect_breaks(data).change_points) for data in runs) <= 4
 
 
+@pytest.mark.parametrize("background", ["dense", "swells"])
+def test_a_wandering_volume_does_not_echo_in_the_other_views(background):
+    runs = [drawn(background, seed=seed) for seed in range(20)]
+    assert sum(bool(detect_breaks(graphs).change_points) for graphs in runs) <= 5
+
+
 def test_a_change_that_recurs_is_no_cycle_unless_it_keeps_time():
     at = [10, 35, 43, 54, 84, 108, 118, 140]
     assert detect_breaks(stepped(150, at, [0.1, 0.2] * 4 + [0.1])).change_points == at

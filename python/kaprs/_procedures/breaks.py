@@ -58,7 +58,7 @@ def detect_breaks(
         About the chance of any break in a sequence that moves like this one and has none. It is
         calibrated by simulation, and is not exact.
     n_changes
-        Give this many, the ones that best divide the sequence, however weak they are.
+        Give this many, the likeliest of the whole sequence, however weak they are.
     period
         "auto" looks for a cycle, and None assumes that there is none. Otherwise as in `detect`.
     kernels

@@ -50,15 +50,11 @@ class Fitted:
     model: _core.Model
     calibration: Calibration
 
-    @classmethod
-    def of(cls, arrays: Any) -> Fitted:
-        """From the arrays of a file."""
-        parts = {name: arrays[name].astype(np.float64) for name in Calibration.__annotations__}
-        return cls(_core.Model(arrays["weights"].astype(np.float32).ravel()), Calibration(**parts))
-
 
 @cache
 def fitted() -> Fitted:
     """What ships with the package."""
     with (files("kaprs._stats.moving") / FILE).open("rb") as file, np.load(file) as arrays:
-        return Fitted.of(arrays)
+        parts = {name: arrays[name].astype(np.float64) for name in Calibration.__annotations__}
+        weights = arrays["weights"].astype(np.float32).ravel()
+    return Fitted(_core.Model(weights), Calibration(**parts))

@@ -14,10 +14,11 @@ import numpy as np
 from kaprs import _core
 from kaprs._base.types import Floats
 from kaprs._stats.moving.fitted import fitted
+from kaprs._stats.moving.scales import FEWEST
 from kaprs._stats.moving.sizes import Setting
 from kaprs._stats.moving.views import OF_COLUMNS
 
-_SIDE, _FEWEST = 96, 8
+_SIDE = 96
 # A square so much larger than the median would leave the others no digits in the transform.
 _FARTHEST = 1e10
 
@@ -32,7 +33,7 @@ def surrogate_pvalue(setting: Setting, count: int, rng: np.random.Generator) -> 
     scale, start, at, stop = setting
     views, cycle = scale.views, scale.cycle.length if scale.cycle else 0
     start, stop = max(start, at - max(_SIDE, cycle)), min(stop, at + max(_SIDE, cycle))
-    if (n := stop - start) < _FEWEST:
+    if (n := stop - start) < FEWEST:
         return 1.0
     first = max(start - 2 * cycle, 0)
     stretch = views.stretch(first, min(stop + 2 * cycle, len(views)), scale.cycle)
